@@ -1,0 +1,57 @@
+"""Endorsement Pattern Approximation. The names below are the public API; each loads on first use."""
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING, Any
+
+# Python started in a clone finds this folder first; the installed epa.solvers must stay visible.
+__path__ = pkgutil.extend_path(__path__, __name__)
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from epa.errors import InputError as InputError
+    from epa.errors import SolverError as SolverError
+    from epa.growth.grow import grow as grow
+    from epa.model.graph import Graph as Graph
+    from epa.model.matrix import Matrix as Matrix
+    from epa.model.planted import planted as planted
+    from epa.model.problem import EPA as EPA
+    from epa.model.problem import Problem as Problem
+    from epa.model.state import State as State
+    from epa.search.conformance import check_solver as check_solver
+    from epa.search.result import Interrupted as Interrupted
+    from epa.search.result import Result as Result
+    from epa.search.run import Run as Run
+    from epa.search.solve import solve as solve
+    from epa.search.solver import Solver as Solver
+    from epa.search.stop import Stop as Stop
+
+_MODULES = {
+    "EPA": "model.problem",
+    "Graph": "model.graph",
+    "InputError": "errors",
+    "Interrupted": "search.result",
+    "Matrix": "model.matrix",
+    "Problem": "model.problem",
+    "Result": "search.result",
+    "Run": "search.run",
+    "Solver": "search.solver",
+    "SolverError": "errors",
+    "State": "model.state",
+    "Stop": "search.stop",
+    "check_solver": "search.conformance",
+    "grow": "growth.grow",
+    "planted": "model.planted",
+    "solve": "search.solve",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'epa' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"epa.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The `epa` command. It holds no logic, and imports heavy libraries only inside a command."""

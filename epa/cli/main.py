@@ -1,0 +1,69 @@
+"""Gather the commands, and turn errors into one message and an exit code."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+import epa
+from epa.cli import solving
+from epa.cli.output import StderrHandler, say_error
+from epa.errors import InputError, SolverError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+COMMANDS = (
+    solving.generate,
+    solving.solve,
+    solving.grow,
+    solving.solvers,
+)
+for command in COMMANDS:
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"epa {epa.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Grow a social network and add skill endorsements that match a target pattern.
+
+    Start with: epa generate --out demo
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    log = logging.getLogger("epa")
+    handler, level = StderrHandler(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        app(arguments, prog_name="epa")
+    except InputError as error:
+        say_error(str(error))
+        sys.exit(2)
+    except (SolverError, OSError) as error:
+        say_error(str(error))
+        sys.exit(1)
+    except MemoryError:
+        say_error("out of memory; use fewer nodes or skills")
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

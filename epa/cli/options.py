@@ -1,0 +1,23 @@
+"""Options that several commands share, so that they are spelled and explained alike."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
+Force = Annotated[bool, Option("--force", help="Replace an earlier result in the output folder.")]
+OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write.")]
+Directed = Annotated[
+    bool | None,
+    Option("--directed/--undirected", help="Override the graph file's own declaration.", show_default=False),
+]
+Config = Annotated[
+    Path | None, Option(metavar="FILE", help="Settings in TOML, such as best.toml from tune. Flags win.")
+]
+
+Threshold = Annotated[float | None, Option(metavar="DELTA", help="Stop at this delta.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this much search time.")]
+Evaluations = Annotated[float | None, Option(metavar="N", help="Stop after N priced moves (inf: never).")]
+Stall = Annotated[float | None, Option(metavar="N", help="Stop after N moves without a gain (inf: never).")]

@@ -1,0 +1,50 @@
+"""Answers go to standard output; progress, notes and errors go to standard error."""
+
+import json
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+
+class StderrHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
+def say_error(message: str) -> None:
+    print(f"error: {message}", file=sys.stderr)
+
+
+def answer(facts: Mapping[str, Any], text: str, *, as_json: bool) -> None:
+    """Print `facts` as one JSON object for programs, or `text` for people."""
+    print(json.dumps(facts, allow_nan=False) if as_json else text)
+
+
+def table(rows: Iterable[Sequence[object]]) -> str:
+    """Return rows as aligned plain text."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+    """Yield `show(label, share done or None)`, which draws a bar when standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda label, share: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=None)
+
+        def show(label: str, share: float | None) -> None:
+            bar.tasks[0].total = None if share is None else 1.0
+            bar.update(task, description=label, completed=min(share or 0.0, 0.999))
+
+        yield show

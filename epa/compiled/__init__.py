@@ -1,0 +1,1 @@
+"""Numba kernels that several parts share. Importing a module here loads Numba."""

@@ -1,0 +1,58 @@
+"""Rows of holdings packed into 64-bit words, and the processor's instructions for them."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from epa.compiled.jit import helper
+from epa.model.arrays import Bits, Holdings
+
+if TYPE_CHECKING:
+
+    def popcount(word: Any) -> int: ...
+    def lowest_bit(word: Any) -> int: ...
+
+else:
+
+    @intrinsic
+    def popcount(typing_context, word):
+        """Return the number of set bits."""
+        return types.int64(types.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+    @intrinsic
+    def lowest_bit(typing_context, word):
+        """Return the position of the lowest set bit."""
+
+        def generate(context, builder, signature, args):
+            return builder.cttz(args[0], context.get_constant(types.boolean, False))
+
+        return types.int64(types.uint64), generate
+
+
+@helper
+def bit(position: int) -> np.uint64:
+    """Return the mask of `position` within its word."""
+    return np.uint64(1) << np.uint64(position & 63)
+
+
+@helper
+def without_lowest(word: np.uint64) -> np.uint64:
+    return word & (word - np.uint64(1))
+
+
+@helper
+def has(rows: Bits, row: int, position: int) -> bool:
+    return bool(rows[row, position >> 6] & bit(position) != 0)
+
+
+def pack(holdings: Holdings) -> Bits:
+    nodes, skills = holdings.shape
+    packed = np.zeros((nodes, 8 * -(-skills // 64)), np.uint8)
+    packed[:, : -(-skills // 8)] = np.packbits(holdings, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack(rows: Bits, skills: int) -> Holdings:
+    return np.unpackbits(rows.view(np.uint8), axis=1, count=skills, bitorder="little").view(bool)

@@ -1,0 +1,39 @@
+"""Random draws inside kernels (SplitMix64): several times faster than calling into a NumPy generator."""
+
+import numpy as np
+
+from epa.compiled.jit import helper
+from epa.model.arrays import Bits
+
+
+def stream_from(rng: np.random.Generator) -> Bits:
+    """Return the state of a new stream, padded so that two threads' streams share no cache line."""
+    stream = np.zeros(16, np.uint64)
+    stream[0] = rng.integers(2**64, dtype=np.uint64)
+    return stream
+
+
+@helper
+def draw_word(stream: Bits) -> np.uint64:
+    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    word: np.uint64 = stream[0]
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@helper
+def draw_uniform(stream: Bits) -> float:
+    """Draw from [0, 1)."""
+    return float(np.int64(draw_word(stream) >> np.uint64(11))) * 2.0**-53
+
+
+@helper
+def draw_below(stream: Bits, bound: int) -> int:
+    """Draw a whole number from [0, bound)."""
+    return int(draw_uniform(stream) * bound)
+
+
+@helper
+def draw_exponential(stream: Bits) -> float:
+    return float(-np.log(1.0 - draw_uniform(stream)))

@@ -1,0 +1,48 @@
+"""The errors that users see, and the checks that word them alike everywhere."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the value and the fix."""
+
+
+class SolverError(RuntimeError):
+    """A solver failed or broke its contract."""
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
+    """Return the error for a name that is not among `choices`."""
+    names = list(choices)
+    close = difflib.get_close_matches(str(name), names, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    valid = f"choose from {', '.join(names)}" if names else "there are none to choose from"
+    return InputError(f"unknown {kind} {name!r}{hint}; {valid}")
+
+
+def require_number(
+    name: str,
+    value: object,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    whole: bool = False,
+    strict: bool = False,
+) -> None:
+    """Refuse anything but a finite number in [low, high], or in (low, high] when `strict`."""
+    if isinstance(value, Integral if whole else Real) and not isinstance(value, bool):
+        number = int(value) if isinstance(value, Integral) else float(value)
+        if abs(number) < 1e300 and number <= high and (number > low if strict else number >= low):
+            return
+    bounds = [f"{'above' if strict else 'at least'} {low:,}"] if low > -math.inf else []
+    bounds += [f"at most {high:,}"] if high < math.inf else []
+    wanted = "a whole number" if whole else "a number"
+    shown = repr(value) if isinstance(value, str) else value
+    raise InputError(f"{name} is {shown}; give {wanted}{' that is ' * bool(bounds)}{' and '.join(bounds)}")
+
+
+def require_seed(seed: object) -> None:
+    require_number("seed", seed, 0, whole=True)

@@ -1,0 +1,1 @@
+"""Realisability, lower bounds and CP-SAT models."""

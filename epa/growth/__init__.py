@@ -1,0 +1,1 @@
+"""The base network: the paper's Algorithm 1."""

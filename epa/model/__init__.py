@@ -1,0 +1,1 @@
+"""Graphs, matrices, problems and search states."""

@@ -1,0 +1,157 @@
+"""A compact simple graph that keeps its nodes' names."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epa.errors import InputError
+from epa.limits import require_size
+from epa.model.arrays import Ints, Nodes, read_only
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Adjacency(NamedTuple):
+    """Node v's neighbours are `nodes[starts[v]:starts[v + 1]]`, in rising order."""
+
+    starts: Ints
+    nodes: Nodes
+
+
+class Graph:
+    """Edges as pairs of node indices, with loops and repeats dropped.
+
+    `nodes` is the number of nodes or their names. In a directed graph the pair (u, v) lets u endorse v.
+    """
+
+    def __init__(self, edges: ArrayLike, nodes: int | Iterable[Hashable], *, directed: bool = False) -> None:
+        self.names = _node_names(nodes)
+        self.directed = directed
+        self.origin: dict[str, Any] = {}  # how it was grown or read, for the record of a result
+        pairs = _index_pairs(edges, self.n_nodes)
+        loops = pairs[:, 0] == pairs[:, 1]
+        self.dropped_loops = int(loops.sum())
+        distinct = _first_of_each(pairs[~loops] if self.dropped_loops else pairs, self.n_nodes, directed)
+        self.dropped_duplicates = len(pairs) - self.dropped_loops - len(distinct)
+        self.edges: Nodes = read_only(distinct)
+
+    def __repr__(self) -> str:
+        return f"Graph({self.n_nodes:,} nodes, {self.n_edges:,} {'arcs' if self.directed else 'edges'})"
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.names)
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.edges)
+
+    @cached_property
+    def degrees(self) -> Ints:
+        """The number of edges at each node, in either direction."""
+        return read_only(np.bincount(self.edges.ravel(), minlength=self.n_nodes))
+
+    @cached_property
+    def endorsable(self) -> Ints:
+        """The nodes that have a possible endorser."""
+        reached = np.zeros(self.n_nodes, bool)
+        reached[self.edges[:, 1] if self.directed else self.edges.ravel()] = True
+        return read_only(np.flatnonzero(reached))
+
+    @cached_property
+    def endorsers(self) -> Adjacency:
+        """Who may endorse each node."""
+        source, target = self.edges.astype(np.int64).T
+        keys = target << 32 | source
+        if not self.directed:
+            keys = np.concatenate([keys, source << 32 | target])
+        keys.sort()
+        starts = np.searchsorted(keys, np.arange(self.n_nodes + 1, dtype=np.int64) << 32)
+        return Adjacency(read_only(starts), read_only(keys.astype(np.int32)))
+
+    @classmethod
+    def from_networkx(cls, graph: nx.Graph[Any]) -> Graph:
+        index = {name: position for position, name in enumerate(graph)}
+        pairs = [(index[source], index[target]) for source, target in graph.edges()]
+        return cls(pairs, index, directed=graph.is_directed())
+
+    def to_networkx(self) -> nx.Graph[Any]:
+        import networkx as nx
+
+        graph: nx.Graph[Any] = nx.DiGraph() if self.directed else nx.Graph()
+        graph.add_nodes_from(self.names)
+        graph.add_edges_from((self.names[u], self.names[v]) for u, v in self.edges.tolist())
+        return graph
+
+
+def path_graph(nodes: int) -> Graph:
+    """Return the cheapest connected graph, for questions in which only the number of nodes matters."""
+    require_size(nodes=nodes)
+    ids = np.arange(nodes, dtype=np.int32)
+    return Graph(np.column_stack([ids[:-1], ids[1:]]), nodes)
+
+
+def as_graph(graph: object) -> Graph:
+    """Accept our own graph, a NetworkX graph, or a SciPy sparse matrix (directed unless symmetric)."""
+    if isinstance(graph, Graph):
+        return graph
+    if hasattr(graph, "is_multigraph"):
+        return Graph.from_networkx(graph)  # type: ignore[arg-type]
+    if hasattr(graph, "tocoo"):
+        return _from_sparse(graph)
+    raise InputError(
+        f"the graph is a {type(graph).__name__}; give an epa.Graph, a NetworkX graph or a SciPy sparse "
+        "matrix (epa.read_graph reads a file)"
+    )
+
+
+def _from_sparse(matrix: Any) -> Graph:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"the adjacency matrix has the shape {matrix.shape}; give a square one")
+    require_size(nodes=matrix.shape[0])
+    linked = matrix.tocsr() != 0
+    directed = bool((linked != linked.T).nnz)
+    pairs = np.column_stack(linked.nonzero())
+    return Graph(pairs if directed else pairs[pairs[:, 0] <= pairs[:, 1]], matrix.shape[0], directed=directed)
+
+
+def _node_names(nodes: int | Iterable[Hashable]) -> Sequence[Hashable]:
+    if isinstance(nodes, int | np.integer):
+        nodes = range(nodes)
+    names: Sequence[Hashable] = nodes if isinstance(nodes, range) else tuple(nodes)
+    require_size(nodes=len(names))
+    if not isinstance(names, range) and len(set(names)) < len(names):
+        last = {name: position for position, name in enumerate(names)}
+        repeated = next(name for position, name in enumerate(names) if last[name] != position)
+        raise InputError(f"two nodes are named {repeated!r}; give each its own name")
+    return names
+
+
+def _index_pairs(edges: ArrayLike, n_nodes: int) -> Nodes:
+    pairs = np.asarray(edges)
+    if pairs.size == 0:
+        return np.empty((0, 2), np.int32)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
+        raise InputError(f"the edges are {pairs.dtype} of shape {pairs.shape}; give pairs of node indices")
+    require_size(edges=len(pairs))
+    for index in pairs.min(), pairs.max():
+        if not 0 <= index < n_nodes:
+            raise InputError(f"an edge names node {index}; give indices from 0 to {n_nodes - 1}")
+    return np.array(pairs, np.int32, order="C")
+
+
+def _first_of_each(pairs: Nodes, n_nodes: int, directed: bool) -> Nodes:
+    source, target = pairs.T
+    if not directed:
+        source, target = np.minimum(source, target), np.maximum(source, target)
+    keys = source.astype(np.int64) * n_nodes + target
+    ordered = np.sort(keys)
+    if (ordered[1:] != ordered[:-1]).all():
+        return pairs
+    return pairs[np.sort(np.unique(keys, return_index=True)[1])]

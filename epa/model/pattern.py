@@ -1,0 +1,26 @@
+"""From holdings to counts, and from counts to the pattern that they show."""
+
+import numpy as np
+
+from epa.model.arrays import Floats, Holdings, Ints
+
+_SMALL = 2**24  # multiplications that NumPy does faster than Numba loads; float32 is exact up to here
+
+
+def counts_of(holdings: Holdings) -> Ints:
+    """Return C = XᵀX: how many nodes hold each pair of skills."""
+    nodes, skills = holdings.shape
+    if nodes * skills * skills <= _SMALL:
+        table = holdings.astype(np.float32)
+        return (table.T @ table).astype(np.int64)
+    from epa.compiled.counts import count_pairs
+
+    return count_pairs(holdings)
+
+
+def pattern_of(counts: Ints, nodes: int) -> Floats:
+    """Return M': frequencies on the diagonal, and elsewhere the share of i's holders who hold j."""
+    holders = np.diagonal(counts)
+    pattern: Floats = counts / np.maximum(holders, 1)[:, None]
+    np.fill_diagonal(pattern, holders / nodes)
+    return pattern

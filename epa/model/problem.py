@@ -1,0 +1,106 @@
+"""What solvers solve: a graph, a target pattern, weights and a distance."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epa.errors import InputError
+from epa.limits import require_size
+from epa.model.arrays import Floats, Holdings, read_only
+from epa.model.graph import as_graph
+from epa.model.matrix import Matrix, as_target, as_weights
+from epa.model.pattern import counts_of, pattern_of
+from epa.model.state import State
+
+
+class Problem(ABC):
+    """Choose who holds which skill so that the pattern comes close to `target`.
+
+    The graph is an `epa.Graph`, a NetworkX graph or a SciPy sparse matrix. The matrices are
+    `epa.Matrix` objects, DataFrames or plain arrays. A subclass defines `distance`.
+    """
+
+    def __init__(
+        self, graph: Any, target: Matrix | ArrayLike, weights: Matrix | ArrayLike | None = None
+    ) -> None:
+        self.graph = as_graph(graph)
+        matrix = as_target(target)
+        self.n_nodes, self.n_skills = self.graph.n_nodes, len(matrix)
+        require_size(nodes=self.n_nodes, skills=self.n_skills)
+        if self.graph.n_edges == 0:
+            raise InputError("the graph has no edges, so nobody can be endorsed; give at least one edge")
+        self.skills = matrix.skills
+        self.target = matrix.values
+        self.weights = read_only(as_weights(weights, matrix))
+        self.endorsable = self.graph.endorsable
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.n_nodes:,} nodes, {self.n_skills:,} skills)"
+
+    @abstractmethod
+    def distance(self, achieved: Floats) -> float:
+        """Return how far the pattern `achieved` is from the target: 0 or more, and 0 at best."""
+
+    def state(self, holdings: Holdings) -> State:
+        """Return a search state at `holdings`. Override this to price moves faster."""
+        return State(self, holdings)
+
+    def pattern(self, holdings: Holdings) -> Floats:
+        """Return the pattern M' that `holdings` show."""
+        return pattern_of(counts_of(holdings), self.n_nodes)
+
+
+class EPA(Problem):
+    """The problem with the paper's distance: delta = mean((W * (M - M'))²)."""
+
+    def distance(self, achieved: Floats) -> float:
+        return float(np.mean((self.weights * (self.target - achieved)) ** 2))
+
+    def state(self, holdings: Holdings) -> State:
+        if not is_epa(self):
+            return super().state(holdings)
+        from epa.compiled.state import CompiledState
+
+        return CompiledState(self, holdings)
+
+
+def is_epa(problem: Problem) -> bool:
+    """Tell whether the distance is the paper's, which a subclass of EPA may have replaced."""
+    return type(problem).distance is EPA.distance
+
+
+def negligible_delta(problem: Problem) -> float:
+    """Return the delta that stands for 0: what a target saved with 15 digits leaves, with room to spare."""
+    return 1e-28 * float(np.mean(problem.weights**2)) if is_epa(problem) else 0.0
+
+
+def no_holdings(problem: Problem) -> Holdings:
+    return np.zeros((problem.n_nodes, problem.n_skills), bool)
+
+
+def legal_holdings(problem: Problem, holdings: object, source: str) -> Holdings:
+    """Return `holdings` as a Boolean array, or say what is wrong with them."""
+    wanted = (problem.n_nodes, problem.n_skills)
+    try:
+        array = np.asarray(holdings)
+    except ValueError:
+        array = np.empty(0)
+    if array.shape != wanted:
+        got = f"of shape {array.shape}" if array.ndim else f"a {type(holdings).__name__}"
+        raise InputError(f"{source} are {got}; give a nodes × skills array of shape {wanted}")
+    if array.dtype != bool and (odd := (array != 0) & (array != 1)).any():
+        node, skill = np.argwhere(odd)[0]
+        raise InputError(f"{source} have {array[node, skill]} at [{node}, {skill}]; give 0 or 1")
+    held = np.ascontiguousarray(array, dtype=bool)
+    if len(problem.endorsable) < problem.n_nodes:
+        unreachable = np.delete(np.arange(problem.n_nodes), problem.endorsable)
+        if len(wrong := unreachable[held[unreachable].any(axis=1)]):
+            raise InputError(
+                f"{source} give a skill to node {problem.graph.names[wrong[0]]!r}, which nobody can "
+                "endorse; use only the nodes in problem.endorsable"
+            )
+    return held

@@ -1,0 +1,120 @@
+"""Holdings under search, with the price of each move."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epa.model.arrays import Holdings, Ints, read_only
+from epa.model.pattern import counts_of, pattern_of
+
+if TYPE_CHECKING:
+    from epa.model.problem import Problem
+
+
+@dataclass
+class Meter:
+    """A count of evaluations that the states of one run share."""
+
+    evaluations: int = 0
+
+
+class State:
+    """A price is the change in delta that a move would make, and counts as one evaluation.
+
+    This state prices through `problem.distance`. A faster one overrides `flip_change` and
+    `transfer_change`.
+    """
+
+    def __init__(self, problem: Problem, holdings: Holdings) -> None:
+        self.problem = problem
+        self._meter = Meter()
+        self._held = np.array(holdings, dtype=bool, order="C")
+        self._counts = counts_of(self._held)
+        self._may_hold = np.zeros(problem.n_nodes, bool)
+        self._may_hold[problem.endorsable] = True
+        self._delta: float | None = None
+
+    @property
+    def holdings(self) -> Holdings:
+        """A live, read-only view; copy it to keep it."""
+        return read_only(self._held)
+
+    @property
+    def counts(self) -> Ints:
+        """A live, read-only view of how many nodes hold each pair of skills."""
+        return read_only(self._counts)
+
+    @property
+    def delta(self) -> float:
+        if self._delta is None:
+            self._delta = self._distance(self._counts)
+        return self._delta
+
+    @property
+    def evaluations(self) -> int:
+        return self._meter.evaluations
+
+    def price_flip(self, node: int, skill: int) -> float:
+        """Price giving `skill` to `node`, or taking it away if the node holds it."""
+        self._check(node, skill)
+        self._meter.evaluations += 1
+        return self.flip_change(node, skill)
+
+    def flip(self, node: int, skill: int) -> None:
+        self._check(node, skill)
+        self._apply_flip(node, skill)
+
+    def price_transfer(self, donor: int, taker: int, skill: int) -> float:
+        """Price moving `skill` from `donor`, who holds it, to `taker`, who does not."""
+        self._check_transfer(donor, taker, skill)
+        self._meter.evaluations += 1
+        return self.transfer_change(donor, taker, skill)
+
+    def transfer(self, donor: int, taker: int, skill: int) -> None:
+        self._check_transfer(donor, taker, skill)
+        self.flip(donor, skill)
+        self.flip(taker, skill)
+
+    def flip_change(self, node: int, skill: int) -> float:
+        """Return the change in delta for a legal flip, without counting it."""
+        return self._change_after(skill, node)
+
+    def transfer_change(self, donor: int, taker: int, skill: int) -> float:
+        """Return the change in delta for a legal transfer, without counting it."""
+        return self._change_after(skill, donor, taker)
+
+    def _change_after(self, skill: int, *flipped: int) -> float:
+        counts = self._counts.copy()
+        for node in flipped:
+            self._count_flip(counts, node, skill)
+        return self._distance(counts) - self.delta
+
+    def _apply_flip(self, node: int, skill: int) -> None:
+        self._count_flip(self._counts, node, skill)
+        self._held[node, skill] ^= True
+        self._delta = None
+
+    def _count_flip(self, counts: Ints, node: int, skill: int) -> None:
+        step = self._held[node].astype(np.int64)
+        step[skill] = 1
+        counts[skill] += -step if self._held[node, skill] else step
+        counts[:, skill] = counts[skill]
+
+    def _distance(self, counts: Ints) -> float:
+        return float(self.problem.distance(pattern_of(counts, self.problem.n_nodes)))
+
+    def _check(self, node: int, skill: int) -> None:
+        nodes, skills = self._held.shape
+        if not (0 <= node < nodes and 0 <= skill < skills):
+            raise IndexError(f"node {node}, skill {skill} is outside {nodes} nodes × {skills} skills")
+        if not self._may_hold[node]:
+            raise ValueError(f"nobody can endorse node {node}; choose from problem.endorsable")
+
+    def _check_transfer(self, donor: int, taker: int, skill: int) -> None:
+        self._check(donor, skill)
+        self._check(taker, skill)
+        if not self._held[donor, skill] or self._held[taker, skill]:
+            raise ValueError(f"to move skill {skill}, node {donor} must hold it and node {taker} must not")

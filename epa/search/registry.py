@@ -1,0 +1,131 @@
+"""Find solvers by name: built in, installed as an entry point, or in a user's file."""
+
+import hashlib
+import importlib
+import importlib.metadata
+import importlib.util
+import inspect
+import sys
+from dataclasses import MISSING, fields
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from epa.errors import InputError, unknown
+from epa.search.chain import Chain, stages_of
+from epa.search.solver import Solver, changed_parameters
+from epa.search.spec import Term, parse_chain
+
+ENTRY_POINT_GROUP = "epa.solvers"
+_FILE_MODULE = "epa_plugin_"
+
+
+def as_solver(solver: Solver | str) -> Solver:
+    """Return the solver that text such as "greedy+my.py:Mine(depth=3)" stands for."""
+    if isinstance(solver, Solver):
+        return solver
+    if not isinstance(solver, str):
+        raise InputError(f"the solver is {solver!r}; give a name or an instance of a Solver subclass")
+    stages = tuple(map(_build, parse_chain(solver)))
+    return stages[0] if len(stages) == 1 else Chain(stages)
+
+
+def solver_names() -> list[str]:
+    installed = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP).names
+    return [*_built_in(), *sorted(installed - _built_in().keys())]
+
+
+def solver_class(name: str) -> type[Solver]:
+    if name in _built_in():
+        return _checked(getattr(importlib.import_module("epa.solvers"), _built_in()[name]), name)
+    for entry in importlib.metadata.entry_points(group=ENTRY_POINT_GROUP, name=name):
+        try:
+            found = _checked(entry.load(), entry.value)
+        except Exception as error:
+            raise InputError(f"the plug-in {name} ({entry.value}) does not load: {error!r}") from error
+        if found.name == found.__name__:
+            found.name = name
+        return found
+    raise unknown("solver", name, [*solver_names(), "FILE.py:Class"])
+
+
+def plugin_file(solver: Solver) -> Path | None:
+    """Return the file that a single solver was loaded from, if it was given as FILE.py:Class."""
+    module = type(solver).__module__
+    return Path(str(sys.modules[module].__file__)) if module.startswith(_FILE_MODULE) else None
+
+
+def spec_of(solver: Solver) -> str:
+    """Return the text that `as_solver` turns back into this solver."""
+    return "+".join(
+        f"{path}:{type(stage).__name__}{changed_parameters(stage)}"
+        if (path := plugin_file(stage))
+        else str(stage)
+        for stage in stages_of(solver)
+    )
+
+
+def _built_in() -> dict[str, str]:
+    return dict(importlib.import_module("epa.solvers").BUILT_IN)
+
+
+def _build(term: Term) -> Solver:
+    cls = solver_class(term.name) if term.file is None else _class_in_file(term.file, term.name)
+    known = {field.name: field for field in fields(cls) if field.init}
+    for name, value in term.parameters.items():
+        if name not in known:
+            raise unknown(f"{cls.name} parameter", name, known)
+        if not _same_kind(value, default := known[name].default):
+            raise InputError(f"{cls.name}: {name} is {value!r}; give a value like its default, {default!r}")
+    try:
+        return cls(**term.parameters)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{cls.name}: {error}") from error
+
+
+def _same_kind(value: object, default: object) -> bool:
+    if default is MISSING or default is None or value is None:
+        return True
+    kinds = bool, (int, float), str
+    return all(isinstance(value, kind) == isinstance(default, kind) for kind in kinds)
+
+
+def _class_in_file(path: Path, name: str) -> type[Solver]:
+    module = _load_file(path)
+    if not hasattr(module, name):
+        defined = [key for key, value in vars(module).items() if _is_solver(value)]
+        raise InputError(f"{path}: {unknown('solver class', name, defined)}")
+    return _checked(getattr(module, name), f"{path}:{name}")
+
+
+def _load_file(path: Path) -> ModuleType:
+    try:
+        source = path.expanduser().read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; give the path of the solver's Python file") from None
+    location = path.expanduser().resolve()
+    name = _FILE_MODULE + hashlib.sha256(bytes(location) + source).hexdigest()[:16]
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(name, location)
+        assert spec is not None
+        module = sys.modules[name] = importlib.util.module_from_spec(spec)
+        if str(location.parent) not in sys.path:
+            sys.path.append(str(location.parent))  # its neighbours import as they would for a script
+        try:
+            # From the bytes just hashed: Python's own cache misses an edit made within the same second.
+            exec(compile(source, location, "exec"), module.__dict__)
+        except (Exception, SystemExit) as error:
+            del sys.modules[name]
+            raise InputError(f"{path} does not load: {type(error).__name__}: {error}") from error
+    return sys.modules[name]
+
+
+def _is_solver(value: Any) -> bool:
+    return isinstance(value, type) and issubclass(value, Solver) and not inspect.isabstract(value)
+
+
+def _checked(value: Any, place: str) -> type[Solver]:
+    if not _is_solver(value):
+        raise InputError(f"{place} is not a solver; subclass epa.Solver and define search(problem, run)")
+    found: type[Solver] = value
+    return found

@@ -1,0 +1,53 @@
+"""What a search found."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from epa.model.arrays import Floats, Holdings, Ints
+from epa.model.problem import Problem
+from epa.search.stop import Stop
+
+
+class Trace(NamedTuple):
+    """The best delta so far, at each gain of 1% and at the end."""
+
+    seconds: Floats
+    evaluations: Ints
+    delta: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """Holdings with their recomputed score, and how they were found.
+
+    `stop_reason` is threshold, optimal, time_limit, evaluations, stall, interrupted, or finished when
+    the solver ended by itself. `stop` holds the rules that the caller set.
+    """
+
+    problem: Problem
+    solver: str
+    delta: float
+    lower_bound: float
+    optimal: bool
+    stop_reason: str
+    seconds: float
+    evaluations: int
+    seed: int
+    threads: int
+    stop: Stop
+    solver_spec: str = field(repr=False)  # `solver` with the path of each plug-in file
+    holdings: Holdings = field(repr=False)
+    achieved: Floats = field(repr=False)
+    trace: Trace = field(repr=False)
+
+    def summary(self) -> dict[str, Any]:
+        keys = "solver", "delta", "stop_reason", "seconds", "evaluations", "lower_bound", "optimal"
+        return {key: getattr(self, key) for key in keys}
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a search. `result` is the best that it had found."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

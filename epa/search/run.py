@@ -1,0 +1,163 @@
+"""A solver's view of the search that it is in."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epa.errors import InputError, SolverError
+from epa.model.arrays import Holdings, read_only
+from epa.model.problem import legal_holdings, no_holdings
+from epa.model.state import State
+from epa.search.ledger import Ledger
+from epa.search.stop import Stop
+
+if TYPE_CHECKING:
+    from epa.search.solver import Solver
+
+
+class Run:
+    """Hands a solver its start, its random generator and the stop rules' verdict. `epa.solve` makes it."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        solver: Solver,
+        asked: Stop,
+        start: Holdings | None,
+        rng: np.random.Generator,
+        threads: int,
+    ) -> None:
+        self.rng = rng
+        self.threads = threads
+        self.start = None if start is None else read_only(start)
+        self.stop = asked.over(solver.default_stop(ledger.problem))
+        self.best = math.inf
+        self.reason: str | None = None
+        self._ledger, self._solver, self._asked = ledger, solver, asked
+        self._parent: Run | None = None
+        self._began = ledger.clock.seconds
+        self._first = self._improved_at = ledger.meter.evaluations
+
+    @property
+    def seconds(self) -> float:
+        return float(self._ledger.clock.seconds - self._began)
+
+    @property
+    def evaluations(self) -> int:
+        return self._ledger.meter.evaluations - self._first
+
+    @property
+    def progress(self) -> float | None:
+        """The share of the time or evaluations used, whichever is larger; None without such a limit."""
+        limits = (self.seconds, self.stop.time_limit), (self.evaluations, self.stop.evaluations)
+        shares = [min(1.0, used / limit) for used, limit in limits if limit and limit < math.inf]
+        return max(shares, default=None)
+
+    @property
+    def goal(self) -> float:
+        """The delta at which the search ends: the threshold, or a proved optimum."""
+        return max(self.stop.threshold or 0.0, self._ledger.optimum)
+
+    @property
+    def done(self) -> bool:
+        seconds, stop = self.seconds, self.stop
+        self._ledger.show(self._began + seconds, self._overall_progress)
+        if self._ledger.interrupted:
+            self.reason = "interrupted"
+        elif self.best <= self.goal:
+            self.reason = "optimal" if self._ledger.lower_bound > (stop.threshold or 0) else "threshold"
+        elif seconds >= (stop.time_limit or math.inf):
+            self.reason = "time_limit"
+        elif self.evaluations >= (stop.evaluations or math.inf):
+            self.reason = "evaluations"
+        elif self._idle >= (stop.stall or math.inf):
+            self.reason = "stall"
+        else:
+            return False
+        return True
+
+    def state(self) -> State:
+        """Return a new state at the start, empty when there is none. Its pricings count for this run."""
+        problem = self._ledger.problem
+        state = problem.state(no_holdings(problem) if self.start is None else self.start)
+        state._meter = self._ledger.meter
+        self._ledger.fallback = state.holdings
+        self.report(state)
+        return state
+
+    def report(self, state: State) -> None:
+        """Put the state's delta on the trace, where the threshold and stall rules see it."""
+        self._record(state.delta, self._ledger.meter.evaluations)
+
+    def score(self, holdings: Holdings) -> float:
+        """Return the true delta of `holdings` and put it on the trace. This is one evaluation."""
+        problem = self._ledger.problem
+        delta = float(problem.distance(problem.pattern(holdings)))
+        self.spend(1, delta)
+        return delta
+
+    def allowance(self, most: int) -> int:
+        """Return how many evaluations, up to `most`, a compiled loop may make before it checks `done`."""
+        budget, stall = self.stop.evaluations or math.inf, self.stop.stall or math.inf
+        return max(0, int(min(most, budget - self.evaluations, stall - self._idle)))
+
+    def spend(self, evaluations: int, delta: float = math.inf, *, ago: int = 0) -> None:
+        """Count evaluations made outside a state, whose best `delta` was found `ago` evaluations back."""
+        self._ledger.meter.evaluations += int(evaluations)
+        self._record(float(delta), self._ledger.meter.evaluations - int(ago))
+
+    def prove(self, lower_bound: float) -> None:
+        """Declare that no holdings have a delta below `lower_bound`."""
+        self._ledger.lower_bound = max(self._ledger.lower_bound, float(lower_bound))
+
+    def use_cheap_bound(self) -> None:
+        """Compute the bound that every result carries now, so that meeting it ends the search."""
+        self._ledger.add_cheap_bound()
+
+    def delegate(self, solver: Solver, start: Holdings | None, *, share: float = 1.0) -> Holdings:
+        """Run another solver from `start`, on `share` of the time and evaluations that are left."""
+        asked = self._asked
+        if self.stop.time_limit is not None:
+            asked = replace(asked, time_limit=max(1e-9, share * (self.stop.time_limit - self.seconds)))
+        if self.stop.evaluations not in (None, math.inf):
+            asked = replace(asked, evaluations=max(1, int(share * self._evaluations_left)))
+        stage = Run(self._ledger, solver, asked, start, self.rng, self.threads)
+        stage._parent = self
+        holdings = stage._search()
+        self.reason = stage.reason
+        return holdings
+
+    def _search(self) -> Holdings:
+        """Run the solver, and take nothing on trust from what it returns."""
+        problem = self._ledger.problem
+        found = self._solver.search(problem, self)
+        try:
+            holdings = legal_holdings(problem, found, "its holdings")
+        except InputError as error:
+            raise SolverError(f"the solver {self._solver} failed: {error}") from None
+        self._ledger.fallback = holdings
+        return holdings
+
+    @property
+    def _evaluations_left(self) -> float:
+        return (self.stop.evaluations or math.inf) - self.evaluations
+
+    @property
+    def _idle(self) -> int:
+        return self._ledger.meter.evaluations - self._improved_at
+
+    def _overall_progress(self) -> float | None:
+        outer = self._parent._overall_progress() if self._parent else None
+        return self.progress if outer is None else outer
+
+    def _record(self, delta: float, evaluations: int) -> None:
+        if delta < self.best:
+            self.best, self._improved_at = delta, evaluations
+            if self._parent:
+                self._parent._record(delta, evaluations)
+            else:
+                self._ledger.record(delta, evaluations)

@@ -1,0 +1,58 @@
+"""The interface that every solver implements."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import MISSING, dataclass, fields
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from epa.model.arrays import Holdings
+from epa.model.problem import Problem
+from epa.search.stop import Stop
+
+if TYPE_CHECKING:
+    from optuna.distributions import BaseDistribution
+
+    from epa.search.run import Run
+
+
+@dataclass(frozen=True)
+class Solver(ABC):
+    """A frozen dataclass of parameters with a `search` method. Validate them in `__post_init__`."""
+
+    name: ClassVar[str]  # the class's own name, unless it sets another
+    needs_epa: ClassVar[bool] = False  # True if it relies on the paper's distance
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.name = cls.__dict__.get("name", cls.__name__)
+
+    @abstractmethod
+    def search(self, problem: Problem, run: Run) -> Holdings:
+        """Search until `run.done` at the latest, and return the best holdings found."""
+
+    def default_stop(self, problem: Problem) -> Stop:
+        """Return the rules that apply where the user sets none."""
+        return Stop(threshold=0, evaluations=200_000)
+
+    def search_space(self) -> dict[str, BaseDistribution]:
+        """Return an Optuna distribution for each parameter that `epa.tune` may change."""
+        return {}
+
+    def __str__(self) -> str:
+        return self.name + changed_parameters(self)
+
+
+def parameters(solver: Solver) -> dict[str, Any]:
+    return {field.name: getattr(solver, field.name) for field in fields(solver) if field.init}
+
+
+def changed_parameters(solver: Solver) -> str:
+    """Return the parameters that differ from their defaults, as `--solver` takes them."""
+    defaults = {field.name: field.default for field in fields(solver)}
+    changed = [
+        f"{name}={value!r}"
+        for name, value in parameters(solver).items()
+        if defaults[name] is MISSING or repr(value) != repr(defaults[name])
+    ]
+    return f"({', '.join(changed)})" if changed else ""

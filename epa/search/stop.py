@@ -1,0 +1,46 @@
+"""When a search ends."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass, replace
+
+from epa.errors import require_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """Stop rules; the first one met ends the search.
+
+    `threshold` is a delta that is good enough, `time_limit` is in seconds, `evaluations` counts
+    priced moves, and `stall` counts evaluations since the last improvement. A rule left at None keeps
+    the solver's default, and `math.inf` switches a limit off.
+    """
+
+    threshold: float | None = None
+    time_limit: float | None = None
+    evaluations: float | None = None
+    stall: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.threshold is not None:
+            require_number("threshold", self.threshold, 0)
+            object.__setattr__(self, "threshold", float(self.threshold))
+        if self.time_limit not in (None, math.inf):
+            require_number("the time limit", self.time_limit, 0, strict=True)
+        for rule in "evaluations", "stall":
+            count = getattr(self, rule)
+            if count not in (None, math.inf):
+                count = int(count) if isinstance(count, float) and count.is_integer() else count
+                require_number(rule, count, 1, whole=True)
+                object.__setattr__(self, rule, int(count))
+
+    def over(self, defaults: Stop) -> Stop:
+        """Return `defaults` with these rules in their place; a time limit lifts a default budget."""
+        if self.time_limit not in (None, math.inf):
+            defaults = replace(defaults, evaluations=None)
+        return replace(defaults, **self.rules())
+
+    def rules(self) -> dict[str, float]:
+        """Return the rules that are set, by name."""
+        return {rule: value for rule, value in asdict(self).items() if value is not None}

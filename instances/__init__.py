@@ -1,0 +1,1 @@
+"""Benchmark suites and target matrices, read through importlib.resources."""
