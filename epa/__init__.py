@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from epa.errors import InputError as InputError
     from epa.errors import SolverError as SolverError
     from epa.growth.grow import grow as grow
+    from epa.io.config import read_config as read_config
     from epa.model.graph import Graph as Graph
     from epa.model.matrix import Matrix as Matrix
     from epa.model.planted import planted as planted
@@ -42,6 +43,7 @@ _MODULES = {
     "check_solver": "search.conformance",
     "grow": "growth.grow",
     "planted": "model.planted",
+    "read_config": "io.config",
     "solve": "search.solve",
 }
 __all__ = list(_MODULES)

@@ -1,0 +1,67 @@
+"""Read TOML files of settings, and refuse what they should not hold."""
+
+import codecs
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from epa.errors import InputError, require_number, unknown
+from epa.io.atomic import PathLike
+
+FORMAT_VERSION = 1
+_MAX_BYTES = 10_000_000
+
+
+def read_toml(path: PathLike) -> dict[str, Any]:
+    """Return the file's tables. Its `format_version`, if it has one, is checked and left out."""
+    with errors_in(path):
+        try:
+            with Path(path).expanduser().open("rb") as file:
+                raw = file.read(_MAX_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"{error.strerror}; give the path of a TOML file") from None
+        if len(raw) > _MAX_BYTES:
+            raise InputError(f"it is past the limit of {_MAX_BYTES:,} bytes; give a TOML file of settings")
+        wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        try:
+            tables = tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
+        except UnicodeDecodeError as error:
+            raise InputError(f"byte {error.start + 1} is not UTF-8; save the file as UTF-8 text") from None
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"it is not valid TOML: {error}") from None
+        require_format(tables.pop("format_version", FORMAT_VERSION))
+    return tables
+
+
+def require_format(version: Any) -> None:
+    require_number("format_version", version, 1, whole=True)
+    if version > FORMAT_VERSION:
+        raise InputError(f"format_version is {version} and this epa reads {FORMAT_VERSION}; upgrade epa")
+
+
+def table_of(name: str, value: object, keys: Iterable[str]) -> dict[str, Any]:
+    """Return `value` if it is a table with no other keys than `keys`."""
+    known = list(keys)
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} is {value!r}; give a table with keys from {', '.join(known)}")
+    for key in value:
+        if key not in known:
+            raise unknown(f"{name} key", key, known)
+    return dict(value)
+
+
+def text_of(name: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{name} is {value!r}; give text in quotes")
+    return value
+
+
+@contextmanager
+def errors_in(place: object) -> Iterator[None]:
+    """Put `place` before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
