@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import epa
-from epa.cli import solving
+from epa.cli import growing, solving
 from epa.cli.output import StderrHandler, say_error
 from epa.errors import InputError, SolverError
 
@@ -21,7 +21,7 @@ app = typer.Typer(
 COMMANDS = (
     solving.generate,
     solving.solve,
-    solving.grow,
+    growing.grow,
     solving.solvers,
 )
 for command in COMMANDS:

@@ -49,6 +49,21 @@ def solver_class(name: str) -> type[Solver]:
     raise unknown("solver", name, [*solver_names(), "FILE.py:Class"])
 
 
+def describe_solvers() -> dict[str, dict[str, Any]]:
+    """Return each solver's summary and default parameters. A broken plug-in hides no other."""
+    described: dict[str, dict[str, Any]] = {}
+    for name in solver_names():
+        try:
+            cls = solver_class(name)
+        except InputError as error:
+            described[name] = {"summary": str(error), "parameters": {}}
+            continue
+        defaults = {field.name: field.default for field in fields(cls) if field.init}
+        plain = {key: value for key, value in defaults.items() if isinstance(value, int | float | str | None)}
+        described[name] = {"summary": (inspect.getdoc(cls) or "").split("\n")[0], "parameters": plain}
+    return described
+
+
 def plugin_file(solver: Solver) -> Path | None:
     """Return the file that a single solver was loaded from, if it was given as FILE.py:Class."""
     module = type(solver).__module__

@@ -100,10 +100,21 @@ class Run:
         self.spend(1, delta)
         return delta
 
+    def better_of_start_and(self, holdings: Holdings) -> Holdings:
+        """Score holdings that were built afresh, and return them unless the start is better."""
+        problem = self._ledger.problem
+        delta = self.score(holdings)
+        if self.start is not None and (before := problem.distance(problem.pattern(self.start))) < delta:
+            self.spend(0, before)
+            return self.start
+        return holdings
+
     def allowance(self, most: int) -> int:
-        """Return how many evaluations, up to `most`, a compiled loop may make before it checks `done`."""
-        budget, stall = self.stop.evaluations or math.inf, self.stop.stall or math.inf
-        return max(0, int(min(most, budget - self.evaluations, stall - self._idle)))
+        """Return how many evaluations, up to `most`, a compiled loop may make before it checks `done`.
+
+        The first stretches are short, so that the trace shows the early gains.
+        """
+        return max(0, int(min(most, self._evaluations_left, max(32, self.evaluations // 8))))
 
     def spend(self, evaluations: int, delta: float = math.inf, *, ago: int = 0) -> None:
         """Count evaluations made outside a state, whose best `delta` was found `ago` evaluations back."""

@@ -49,6 +49,8 @@ def solve(
         run = Run(ledger, chosen, asked, first, np.random.default_rng(seed), threads)
         holdings = _search(run, ledger)
         seconds = clock.seconds
+    if progress:
+        progress(1.0, ledger.best)
     achieved = problem.pattern(holdings)
     delta = float(problem.distance(achieved))
     if math.isnan(delta) or delta < 0:

@@ -1,0 +1,25 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from epa.model.arrays import Holdings
+from epa.model.problem import Problem, no_holdings
+from epa.search.run import Run
+from epa.search.solver import Solver
+
+from ._gaussian import gaussian_holdings
+
+
+@dataclass(frozen=True)
+class Copula(Solver):
+    """One draw from a dichotomised Gaussian with the target's frequencies and co-occurrences."""
+
+    name = "copula"
+
+    def search(self, problem: Problem, run: Run) -> Holdings:
+        people = len(problem.endorsable)
+        totals = np.minimum(np.rint(np.diagonal(problem.target) * problem.n_nodes), people).astype(np.int64)
+        pairs = problem.target * totals[:, None]
+        holdings = no_holdings(problem)
+        holdings[problem.endorsable] = gaussian_holdings(totals, (pairs + pairs.T) / 2, people, run)
+        return run.better_of_start_and(holdings)

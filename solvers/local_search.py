@@ -1,0 +1,109 @@
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from epa.compiled.draws import draw_below, stream_from
+from epa.compiled.jit import helper, kernel
+from epa.compiled.moves import flip_change
+from epa.model.arrays import Bits, Holdings, Ints, Nodes
+from epa.model.problem import Problem
+from epa.search.run import Run
+from epa.search.solver import Solver
+from epa.search.stop import Stop
+
+from ._arcs import PossibleArcs, Received, draw_absent_arc, random_start
+from ._descent import PAPER_STOP, Descent, descend, flip_if_better, over
+
+
+@dataclass(frozen=True)
+class LocalSearch(Solver):
+    """The paper's Algorithm 2: insert or delete one random arc, and keep only strict improvements."""
+
+    name = "local-search"
+    needs_epa = True
+
+    def default_stop(self, problem: Problem) -> Stop:
+        return PAPER_STOP
+
+    def search(self, problem: Problem, run: Run) -> Holdings:
+        possible, stream = PossibleArcs.of(problem), stream_from(run.rng)
+        if run.start is None:
+            received = random_start(problem, run, possible, stream)
+        else:
+            received = np.ascontiguousarray(run.start.T).astype(np.uint16)
+        digraphs = _Digraphs.of(received)
+
+        def trials(descent: Descent, most: int) -> int:
+            return _try_arcs(descent, digraphs, possible, stream, most)
+
+        return descend(problem, run, np.ascontiguousarray((received > 0).T), trials, work=problem.n_skills)
+
+
+class _Digraphs(NamedTuple):
+    """Skill i's arcs are listed, by endorsee, in `endorsees[starts[i]:][:sizes[i]]`."""
+
+    received: Received
+    endorsees: Nodes
+    starts: Ints
+    sizes: Ints
+
+    @classmethod
+    def of(cls, received: Received) -> "_Digraphs":
+        sizes = received.sum(axis=1, dtype=np.int64)
+        room = sizes + received.shape[1]  # an arc is only ever added to a node without one
+        digraphs = cls(received, np.empty(room.sum(), np.int32), np.cumsum(room) - room, sizes)
+        _list_arcs(digraphs)
+        return digraphs
+
+
+@kernel
+def _list_arcs(digraphs: _Digraphs) -> None:
+    for skill in range(len(digraphs.sizes)):
+        slot = digraphs.starts[skill]
+        for node in range(digraphs.received.shape[1]):
+            for _ in range(digraphs.received[skill, node]):
+                digraphs.endorsees[slot] = node
+                slot += 1
+
+
+@kernel
+def _try_arcs(descent: Descent, digraphs: _Digraphs, possible: PossibleArcs, stream: Bits, most: int) -> int:
+    for made in range(most):
+        if over(descent):
+            return made
+        descent.idle[0] += 1
+        skill = draw_below(stream, len(digraphs.sizes))
+        if draw_below(stream, 2):
+            if digraphs.sizes[skill] < len(possible.endorsees):
+                _try_insert(
+                    descent, digraphs, skill, draw_absent_arc(possible, digraphs.received[skill], stream)
+                )
+        elif digraphs.sizes[skill]:
+            _try_delete(descent, digraphs, skill, draw_below(stream, digraphs.sizes[skill]))
+    return most
+
+
+@helper
+def _try_insert(descent: Descent, digraphs: _Digraphs, skill: int, node: int) -> None:
+    if digraphs.received[skill, node] == 0 and _flips(descent, node, skill):
+        digraphs.received[skill, node] = 1
+        digraphs.endorsees[digraphs.starts[skill] + digraphs.sizes[skill]] = node
+        digraphs.sizes[skill] += 1
+
+
+@helper
+def _try_delete(descent: Descent, digraphs: _Digraphs, skill: int, arc: int) -> None:
+    """Deleting one of two arcs into a node improves nothing, so such a holding stays for good."""
+    start = digraphs.starts[skill]
+    node = digraphs.endorsees[start + arc]
+    if digraphs.received[skill, node] == 1 and _flips(descent, node, skill):
+        digraphs.received[skill, node] = 0
+        digraphs.sizes[skill] -= 1
+        digraphs.endorsees[start + arc] = digraphs.endorsees[start + digraphs.sizes[skill]]
+
+
+@helper
+def _flips(descent: Descent, node: int, skill: int) -> bool:
+    change = flip_change(descent.objective, descent.counts, descent.held, node, skill)
+    return flip_if_better(descent, node, skill, change)
