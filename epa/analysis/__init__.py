@@ -1,0 +1,1 @@
+"""Statistics of graphs, and patterns measured on real people."""

@@ -1,0 +1,3 @@
+"""The commands `info` and `pattern`."""
+
+COMMANDS = ()

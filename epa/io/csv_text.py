@@ -1,0 +1,74 @@
+"""Write CSV that keeps names as they are and that no spreadsheet runs as a formula."""
+
+import gzip
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epa.io.atomic import PathLike
+
+_CHUNK_ROWS = 1 << 18
+# Apostrophes before a formula get one more, so that the guard can always be undone. A number is no formula.
+_FORMULA = re.compile(r"(?!-\d+(?:\.\d+)?\Z)'*(?:[\t\r]|\s*[=+\-@])")
+# A name is also quoted where it could pass for a comment, a blank line or another separator.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|\A[\s#%]|\s\Z|\A\Z')
+
+
+def guard(name: str) -> str:
+    """Put an apostrophe before a name that a spreadsheet would run as a formula."""
+    return f"'{name}" if _FORMULA.match(name) else name
+
+
+def unguard(text: str) -> str:
+    """Undo `guard`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+
+
+def cell(name: Hashable) -> str:
+    """Return a name as a CSV field: guarded, and quoted where it must be."""
+    text = guard(str(name))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def write_columns(path: PathLike, columns: Mapping[str, tuple[NDArray[Any], Sequence[Hashable]]]) -> None:
+    """Write `{header: (indices, names)}`, where row r shows `names[indices[r]]`; gzip if `path` ends in .gz.
+
+    The file is written in place: wrap the call in `whole_file` or `whole_folder`.
+    """
+    import pyarrow as pa
+
+    indices = [index for index, _ in columns.values()]
+    pieces, firsts = _pieces([names for _, names in columns.values()])
+    with ExitStack() as stack:
+        file: IO[bytes] | gzip.GzipFile = stack.enter_context(Path(path).open("wb"))
+        if Path(path).suffix.lower() == ".gz":
+            file = stack.enter_context(gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0))
+        file.write((",".join(map(cell, columns)) + "\n").encode())
+        for start in range(0, len(indices[0]), _CHUNK_ROWS):
+            chunk = np.column_stack([index[start : start + _CHUNK_ROWS] for index in indices]) + firsts
+            # The bytes of the pieces, taken in the order of the cells, are the file's text.
+            _, offsets, text = pieces.take(pa.array(chunk.ravel())).buffers()
+            file.write(text[: np.frombuffer(offsets, np.int64)[chunk.size]])
+
+
+def _pieces(columns: list[Sequence[Hashable]]) -> tuple[Any, NDArray[np.int64]]:
+    """Return each column's names with the comma or line end that follows, and where each column starts."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    text = pa.large_string()
+    rendered: dict[int, Any] = {}
+    parts = []
+    for position, names in enumerate(columns):
+        if id(names) not in rendered:
+            plain = isinstance(names, range)
+            values = np.arange(names.start, names.stop, names.step) if plain else list(map(cell, names))  # type: ignore[attr-defined]
+            rendered[id(names)] = pa.array(values).cast(text)
+        end = pa.scalar("\n" if position == len(columns) - 1 else ",", text)
+        parts.append(pc.binary_join_element_wise(rendered[id(names)], pa.scalar("", text), end))
+    return pa.concat_arrays(parts), np.cumsum([0, *map(len, parts[:-1])], dtype=np.int64)
