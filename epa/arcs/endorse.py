@@ -1,0 +1,89 @@
+"""From holdings to endorsements: the stage after the search."""
+
+import logging
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from epa.arcs.measures import Arcs, measure
+from epa.arcs.network import Network
+from epa.arcs.quotas import draw_renown, share_out
+from epa.arcs.shape import DEFAULT_MEAN_ENDORSERS, MAX_ENDORSEMENTS, Shape, shortfalls
+from epa.errors import InputError, require_seed
+from epa.model.arrays import Holdings, read_only
+from epa.model.graph import Graph
+from epa.search.result import Result
+
+_HEADROOM = 1.25  # with no room to spare, every neighbour would have to endorse every holding
+
+log = logging.getLogger("epa")
+
+
+def endorse(
+    result: Result,
+    *,
+    mean_endorsers: float | None = None,
+    reciprocity: float | None = None,
+    homophily: float | None = None,
+    seed: int = 0,
+) -> Network:
+    """Draw endorsements for every holding of `result`, without changing its delta.
+
+    `mean_endorsers` is the mean number of endorsers of a holding: by default 3, or what the graph allows.
+    `reciprocity` is the share of endorsing pairs that are mutual. `homophily` is how many times more
+    often than by chance an edge joins two holders of the median skill; it alone moves skills among
+    nodes. A value that is asked and not reached logs a warning.
+    """
+    shape = Shape(mean_endorsers, reciprocity, homophily)
+    require_seed(seed)
+    if not isinstance(result, Result):
+        raise InputError(f"the result is a {type(result).__name__}; give what epa.solve returns")
+    # A stream of its own: growth and search run with the same seed.
+    rng = np.random.default_rng([seed, int.from_bytes(b"arcs")])
+    graph, held = result.problem.graph, result.holdings
+    holdings = int(np.count_nonzero(held))
+    total = min(round((shape.mean_endorsers or DEFAULT_MEAN_ENDORSERS) * holdings), MAX_ENDORSEMENTS)
+    if shape.homophily is not None and holdings:
+        from epa.arcs.homophily import seat_holdings
+
+        held = seat_holdings(graph, held, shape.homophily, _room_needed(graph, held, total, shape), rng)
+        result = replace(result, holdings=read_only(held))
+    arcs = _draw(graph, held, total, shape, rng)
+    reached = measure(graph, held, arcs)
+    network = Network(result=result, arcs=arcs, seed=int(seed), asked=asdict(shape), reached=reached)
+    _tell(network)
+    return network
+
+
+def _room_needed(graph: Graph, held: Holdings, total: int, shape: Shape) -> float:
+    """Return how many endorsements the holders should be able to receive once their skills have moved."""
+    if shape.mean_endorsers is None:
+        return min(total, int(held.sum(axis=1) @ np.diff(graph.endorsers.starts)) / 2)
+    # At reciprocity r, a pair of holders uses 2 / (2 - r) of its two directions.
+    return total * _HEADROOM * (1 if shape.reciprocity is None else 2 - shape.reciprocity)
+
+
+def _draw(graph: Graph, held: Holdings, total: int, shape: Shape, rng: np.random.Generator) -> Arcs:
+    from epa.arcs.draw import draw_arcs
+
+    skills, pools = held.sum(axis=1), graph.endorsers
+    degrees = np.diff(pools.starts)
+    renown = draw_renown(degrees, rng)
+    quotas = share_out(total, skills, renown, skills, skills * degrees)
+    if shape.reciprocity is not None and total:
+        from epa.arcs.reciprocity import choose_pools
+
+        asked = shape.mean_endorsers is not None
+        pools = choose_pools(pools, skills, quotas, shape.reciprocity, rng, keep_total=asked)
+        sizes = np.diff(pools.starts)
+        quotas = share_out(total, skills, renown, np.maximum(skills, sizes), skills * sizes)
+    return draw_arcs(held, quotas, pools, rng, use_all=shape.reciprocity is not None)
+
+
+def _tell(network: Network) -> None:
+    asked, mean = network.asked, network.reached["mean_endorsers"]
+    for text in shortfalls(asked, network.reached, len(network.arcs.skill)):
+        log.warning(text)
+    if asked["mean_endorsers"] is None and mean is not None and abs(mean - DEFAULT_MEAN_ENDORSERS) > 0.25:
+        cause = "this graph" if asked["reciprocity"] is None else "this graph and reciprocity"
+        log.info(f"With {cause}, a holding has {mean:.3g} endorsers on average and not the usual 3.")

@@ -1,0 +1,160 @@
+"""Permute whole skill sets among the endorsable nodes until friends are as alike as asked.
+
+The counts of skills and of pairs of skills stay as they are, and so does delta.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from epa.arcs.measures import edge_counts, pair_keys, skill_homophily
+from epa.arcs.swap_moves import Aim, Ground, Seating, swap_sets
+from epa.compiled.bits import pack
+from epa.compiled.draws import stream_from
+from epa.model.arrays import Floats, Holdings, Ints
+from epa.model.graph import Adjacency, Graph
+
+_TOLERANCE = 0.002  # of the goal
+_CHECKS = 16  # of the median, in each sweep over the graph
+_MOST_SWEEPS = 40  # in a stage
+_LEAST_WORK = 30_000_000  # neighbours that may be read on any graph, however small: about a second
+_HEAT = 0.2  # the first temperature of a reheat, as a share of a bad swap's mean cost
+_FULLEST = 0.9  # of the most endorsements that any seating allows; the rest is freedom to swap
+
+
+class _Stage(NamedTuple):
+    alike: bool  # swap nodes of nearly one degree, which keeps skills and degrees unrelated
+    every_skill: bool  # pull every skill to the goal, and not only those that decide the median
+
+
+def seat_holdings(
+    graph: Graph, held: Holdings, goal: float, endorsements: float, rng: np.random.Generator
+) -> Holdings:
+    """Return `held` with its rows permuted, keeping room for `endorsements` as far as the graph has it."""
+    endorsers = np.diff(graph.endorsers.starts)
+    held, spare = _make_room(graph, held, endorsers, endorsements, rng)
+    search = _Search(graph, held, goal, spare, rng)
+    for _ in search.steps():
+        if search.best_gap <= _TOLERANCE * goal:
+            break
+    return held[search.best]
+
+
+class _Search:
+    def __init__(
+        self, graph: Graph, held: Holdings, goal: float, spare: int, rng: np.random.Generator
+    ) -> None:
+        self.goal, self.edges = goal, graph.n_edges
+        self.ground = _ground(graph, held, rng)
+        identity = np.arange(graph.n_nodes, dtype=np.int32)
+        sizes, counts = held.sum(axis=1), edge_counts(graph, held)
+        self.seating = Seating(pack(held), identity, identity.copy(), sizes, *counts, np.array([spare]))
+        self.scratch, self.stream = np.empty((3, held.shape[1]), np.int64), stream_from(rng)
+        self.sweep = 2 * (len(self.ground.neighbours) + len(self.ground.by_degree))
+        self.best, self.best_gap = identity.copy(), self._gap()
+        self.bad_cost = 0.0
+
+    def steps(self) -> Iterator[None]:
+        """Yield after each batch of swaps. Each stage is less lifelike than the last, and reaches further."""
+        yield
+        free_sweeps = _LEAST_WORK // max(self.sweep, 20_000)
+        patience = int(np.clip(free_sweeps // 30, 1, 20))
+        for stage in _Stage(True, True), _Stage(False, True), _Stage(False, False):
+            yield from self._descend(stage, patience)
+        length, spent = 10, 0
+        while (spent := spent + length) <= free_sweeps:
+            heat = _HEAT * self.bad_cost
+            for temperature in heat * np.geomspace(1, 1e-3, length):
+                yield from self._sweep(_Stage(False, False), temperature)
+            length += length // 2
+
+    def _descend(self, stage: _Stage, patience: int) -> Iterator[None]:
+        """Sweep for as long as the pace promises to reach the goal, or in the last stage to gain at all."""
+        miss = self._miss()
+        for left in range(_MOST_SWEEPS, 0, -1):
+            for _ in range(patience):
+                yield from self._sweep(stage, 0.0)
+            before, miss = miss, self._miss()
+            if (before - miss) * (left if stage.every_skill else 100) <= miss:
+                return
+
+    def _sweep(self, stage: _Stage, temperature: float) -> Iterator[None]:
+        work = min(1 + self.sweep // _CHECKS, 2_000_000)
+        for _ in range(self.sweep // work):
+            aim = self._aim(stage, temperature)
+            cost = swap_sets(self.seating, self.ground, aim, work, self.scratch, self.stream)
+            self.bad_cost += 0.1 * (cost - self.bad_cost)
+            if (gap := self._gap()) < self.best_gap:
+                self.best[:], self.best_gap = self.seating.set_at, gap
+            yield
+
+    def _aim(self, stage: _Stage, temperature: float) -> Aim:
+        ratios, scale = self._ratios(), 4.0 * self.edges
+        low, high = np.full((2, len(self.seating.ends)), self.goal / scale)
+        if not stage.every_skill:
+            order = np.flatnonzero(self.seating.ends)[np.argsort(ratios, kind="stable")]
+            outer = (len(order) - 1) // 2
+            low[order[:outer]], high[order[len(order) - outer :]] = 0.0, np.inf
+        guided = 0.5 if _median(ratios) < self.goal else 0.0
+        return Aim(low, high, max(self.goal, 0.5) / scale, stage.alike, guided, float(temperature))
+
+    def _ratios(self) -> Floats:
+        return skill_homophily(self.seating.joined, self.seating.ends, self.edges)
+
+    def _gap(self) -> float:
+        return abs(_median(self._ratios()) - self.goal)
+
+    def _miss(self) -> float:
+        """Return how far the skills that decide the median are from the goal: smoother than the gap."""
+        ratios = np.sort(self._ratios())
+        outer = (len(ratios) - 1) // 2
+        short, over = self.goal - ratios[outer:], ratios[: len(ratios) - outer] - self.goal
+        return float(short.clip(0).sum() + over.clip(0).sum())
+
+
+def _median(values: Floats) -> float:
+    ordered = np.sort(values)  # several times faster than np.median on a few values
+    return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+
+def _make_room(
+    graph: Graph, held: Holdings, endorsers: Ints, endorsements: float, rng: np.random.Generator
+) -> tuple[Holdings, int]:
+    """Move large sets to well-connected nodes until `endorsements` fit. Also return how many more do."""
+    sizes, order = held.sum(axis=1), np.arange(len(held))
+    needed = int(min(endorsements, _FULLEST * (np.sort(sizes) @ np.sort(endorsers))))
+    spare, half = int(sizes @ endorsers) - needed, len(graph.endorsable) // 2
+    if spare >= 0:
+        return held, spare
+    for _ in range(200):
+        one, other = rng.permutation(graph.endorsable)[: 2 * half].reshape(2, half)
+        gains = (sizes[order[other]] - sizes[order[one]]) * (endorsers[one] - endorsers[other])
+        taken = (gains > 0) & (np.cumsum(gains.clip(0)) - gains < -spare)
+        order[one[taken]], order[other[taken]] = order[other[taken]], order[one[taken]]
+        if (spare := spare + int(gains[taken].sum())) >= 0:
+            break
+    return held[order], spare
+
+
+def _ground(graph: Graph, held: Holdings, rng: np.random.Generator) -> Ground:
+    starts, neighbours = _neighbours(graph)
+    shuffled = rng.permutation(graph.endorsable)
+    by_degree = shuffled[np.argsort(graph.degrees[shuffled], kind="stable")].astype(np.int32)
+    rank = np.full(graph.n_nodes, -1, np.int32)
+    rank[by_degree] = np.arange(len(by_degree))
+    holders = [np.flatnonzero(column).astype(np.int32) for column in np.ascontiguousarray(held.T)]
+    set_starts = np.cumsum([0, *map(len, holders)])
+    endorsers = np.diff(graph.endorsers.starts)
+    return Ground(
+        starts.copy(), neighbours.copy(), endorsers, by_degree, rank, set_starts, np.concatenate(holders)
+    )
+
+
+def _neighbours(graph: Graph) -> Adjacency:
+    """Return the other end of each edge at a node; two opposite arcs are two edges."""
+    if not graph.directed:
+        return graph.endorsers
+    source, target = graph.edges.T
+    keys = np.sort(np.concatenate([pair_keys(source, target), pair_keys(target, source)]))
+    return Adjacency(np.concatenate([[0], np.cumsum(graph.degrees)]), keys.astype(np.int32))

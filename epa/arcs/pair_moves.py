@@ -1,0 +1,130 @@
+"""Compiled local search over who endorses whom, towards a share of mutual pairs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epa.compiled.draws import draw_below, draw_word
+from epa.compiled.jit import helper, kernel
+from epa.model.arrays import Bits, Ints, Nodes
+
+ACTIVE, MUTUAL, FEWEST, MOST = range(4)  # the entries of Pairs.tally
+_REPAIR_TRIES = 8  # a full scan would cost a hub its degree squared in each sweep
+
+
+class Pairs(NamedTuple):
+    """A slot is one possible endorser of one holder; an active slot carries at least one endorsement.
+
+    `tally` counts the active slots, those whose reply is active too, and the fewest and the most
+    endorsements that the active slots can carry.
+    """
+
+    starts: Ints  # a node's first slot
+    owner: Nodes  # a slot's endorsee
+    reply: Nodes  # the slot in the other direction, or -1
+    active: NDArray[np.bool_]
+    skills: Ints  # how many a node holds
+    size: Ints  # a node's active slots
+    least: Ints  # bounds on `size`
+    most: Ints
+    tally: Ints
+
+
+@kernel
+def find_replies(starts: Ints, endorsers: Nodes, cursor: Ints, reply: Nodes) -> None:
+    for node in range(len(starts) - 1):
+        for slot in range(starts[node], starts[node + 1]):
+            other = endorsers[slot]
+            while cursor[other] < starts[other + 1] and endorsers[cursor[other]] < node:
+                cursor[other] += 1
+            found = cursor[other] < starts[other + 1] and endorsers[cursor[other]] == node
+            reply[slot] = cursor[other] if found else -1
+
+
+@kernel
+def activate(pairs: Pairs, sizes: Ints, stream: Bits) -> None:
+    """Activate `sizes` random slots at each node."""
+    for node in range(len(sizes)):
+        end = pairs.starts[node + 1]
+        for slot in range(pairs.starts[node], end):
+            if draw_below(stream, end - slot) < sizes[node] - pairs.size[node]:
+                _toggle(pairs, slot)
+
+
+@kernel
+def rewire(pairs: Pairs, goal: float, total: int, moves: int, toggled: Ints, stream: Bits) -> None:
+    """Try `moves` changes that leave room for exactly `total` endorsements (any number, if it is 0)."""
+    tally = pairs.tally
+    for _ in range(moves):
+        gap, room = _gap(tally, goal), _room(tally, total)
+        if gap * tally[ACTIVE] <= 0.5:
+            return
+        count, legal = _propose(pairs, toggled, stream)
+        new_gap, new_room = _gap(tally, goal), _room(tally, total)
+        # Among equals, moves that make room let later ones gain.
+        better = new_gap < gap or (new_gap == gap and new_room >= min(room, total // 100))
+        if not (legal and better and new_room >= 0):
+            for index in range(count):
+                _toggle(pairs, toggled[index])
+
+
+@helper
+def _gap(tally: Ints, goal: float) -> float:
+    return float(abs(tally[MUTUAL] / max(tally[ACTIVE], 1) - goal))
+
+
+@helper
+def _room(tally: Ints, total: int) -> int:
+    return int(min(tally[MOST] - total, total - tally[FEWEST])) if total else 0
+
+
+@helper
+def _propose(pairs: Pairs, toggled: Ints, stream: Bits) -> tuple[int, bool]:
+    """Toggle a slot alone, with its reply or with any other; then bring their nodes back within bounds."""
+    kind = draw_word(stream) & np.uint64(7)
+    toggled[0] = draw_below(stream, len(pairs.active))
+    toggled[1] = pairs.reply[toggled[0]] if kind < 3 else -1
+    if kind == 3:
+        toggled[1] = draw_below(stream, len(pairs.active))
+    count = proposed = 1 if toggled[1] < 0 else 2
+    index = 0
+    while index < count:
+        slot = toggled[index]
+        _toggle(pairs, slot)
+        index += 1
+        node = pairs.owner[slot]
+        if index <= proposed and not pairs.least[node] <= pairs.size[node] <= pairs.most[node]:
+            toggled[count] = _substitute(pairs, slot, stream)
+            if toggled[count] < 0:
+                return index, False
+            count += 1
+    for index in range(proposed):
+        node = pairs.owner[toggled[index]]
+        if not pairs.least[node] <= pairs.size[node] <= pairs.most[node]:
+            return count, False
+    return count, True
+
+
+@helper
+def _substitute(pairs: Pairs, slot: int, stream: Bits) -> int:
+    """Return another slot of the same node in the same state, or -1."""
+    first, end = pairs.starts[pairs.owner[slot]], pairs.starts[pairs.owner[slot] + 1]
+    for _ in range(_REPAIR_TRIES):
+        other = first + draw_below(stream, end - first)
+        if other != slot and pairs.active[other] == pairs.active[slot]:
+            return int(other)
+    return -1
+
+
+@helper
+def _toggle(pairs: Pairs, slot: int) -> None:
+    node, reply, step = pairs.owner[slot], pairs.reply[slot], -1 if pairs.active[slot] else 1
+    size, skills = pairs.size[node], pairs.skills[node]
+    pairs.active[slot] = step > 0
+    pairs.size[node] = size + step
+    pairs.tally[ACTIVE] += step
+    pairs.tally[FEWEST] += max(size + step, skills) - max(size, skills)
+    pairs.tally[MOST] += step * skills
+    if reply >= 0 and pairs.active[reply]:
+        pairs.tally[MUTUAL] += 2 * step

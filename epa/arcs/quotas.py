@@ -1,0 +1,37 @@
+"""How many endorsements each node receives: heavy-tailed, higher for the well connected, and exact in sum."""
+
+import numpy as np
+
+from epa.model.arrays import Floats, Ints
+
+_DEGREE_POWER = 0.75  # renown grows with a node's possible endorsers, a little slower than they do
+_SPREAD = 1.0  # the standard deviation of log renown among nodes of one degree
+
+
+def draw_renown(degrees: Ints, rng: np.random.Generator) -> Floats:
+    renown: Floats = degrees**_DEGREE_POWER * rng.lognormal(0, _SPREAD, len(degrees))
+    return renown
+
+
+def share_out(total: int, skills: Ints, renown: Floats, least: Ints, most: Ints) -> Ints:
+    """Give a node skills × (1 + scale × renown) endorsements within its bounds, at the scale that adds up."""
+    for bound, binds in (least, total <= least.sum()), (most, total >= most.sum()):
+        if binds:
+            return bound.copy()
+    base, slope, floor, ceiling = (
+        skills.astype(float),
+        skills * renown,
+        least.astype(float),
+        most.astype(float),
+    )
+    low, high = -60.0, 30.0  # the scale's logarithm
+    for _ in range(80):
+        middle = (low + high) / 2
+        shares = np.clip(base + np.exp(middle) * slope, floor, ceiling)
+        if abs(excess := shares.sum() - total) < 0.25:
+            break
+        low, high = (low, middle) if excess > 0 else (middle, high)
+    whole = np.floor(shares)
+    carried = np.diff(np.floor(np.cumsum(shares - whole) + 0.5), prepend=0)
+    quotas: Ints = np.minimum((whole + carried).astype(np.int64), most)
+    return quotas

@@ -1,0 +1,50 @@
+"""Axes for the result report's charts, which are plain SVG: loading Matplotlib takes longer than a small job."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epa.model.arrays import Floats
+
+_MOST_TICKS = 7
+
+
+class Axis(NamedTuple):
+    """Places run from 0 to 1. Each tick is a place and its label."""
+
+    places: Floats
+    ticks: list[tuple[float, str]]
+
+
+class Chart(NamedTuple):
+    x_title: str
+    y_title: str
+    x: Axis
+    y: Axis
+    steps: bool = False  # a staircase through the points, and not the points alone
+    level: float | None = None  # the place of a dashed horizontal line
+
+
+def log_axis(values: ArrayLike) -> Axis:
+    """Spread values over whole powers of ten. Zeros get a tick of their own, one step below."""
+    numbers = np.asarray(values, float)
+    positive = numbers > 0
+    if not positive.any():
+        return Axis(np.zeros(len(numbers)), [(0.0, "0")])
+    powers = np.log10(numbers, out=np.zeros(len(numbers)), where=positive)
+    low, high = math.floor(powers[positive].min()), math.ceil(powers[positive].max())
+    step = max(1, math.ceil((high - low) / (_MOST_TICKS - 1)))
+    high = low + step * max(1, math.ceil((high - low) / step))
+    start = low if positive.all() else low - step
+    decimal = low >= -3 and high <= 6
+    ticks = [
+        ((power - start) / (high - start), _power_of_ten(power, decimal) if power >= low else "0")
+        for power in range(start, high + 1, step)
+    ]
+    return Axis(np.where(positive, (powers - start) / (high - start), 0.0), ticks)
+
+
+def _power_of_ten(power: int, decimal: bool) -> str:
+    return f"{10.0**power:,.{max(0, -power)}f}" if decimal else f"1e{power}"

@@ -1,0 +1,68 @@
+"""How good a result is, in plain words."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epa.model.arrays import Floats
+from epa.search.result import Result
+
+STOP_REASONS = {
+    "threshold": "delta reached the threshold",
+    "optimal": "delta met its lower bound",
+    "time_limit": "the time limit was reached",
+    "evaluations": "the budget of evaluations was spent",
+    "stall": "delta had stopped improving",
+    "interrupted": "it was interrupted",
+    "finished": "the solver had finished",
+}
+_CLOSE, _ROUGH = 0.01, 0.05  # the largest error of an entry
+
+
+class Verdict(NamedTuple):
+    headline: str
+    details: list[str]
+    gap: str
+
+
+def verdict(result: Result, errors: Floats, *, exact: bool, own_distance: bool) -> Verdict:
+    gap = 0.0 if result.optimal else result.delta - result.lower_bound
+    in_words = f"{gap:.3g}" + (f" ({gap / result.delta:.1%} of delta)" if gap and result.lower_bound else "")
+    if exact:
+        return Verdict("The network matches the target exactly.", [], in_words)
+    details = [_largest_errors(errors)]
+    if own_distance:
+        details.append("Delta is measured by the problem's own distance.")
+    return Verdict(_headline(result, float(errors.max())), [*details, _standing(result)], in_words)
+
+
+def _headline(result: Result, worst: float) -> str:
+    if worst <= _CLOSE:
+        fit = "matches the target closely"
+    else:
+        fit = "matches the target roughly" if worst <= _ROUGH else "is far from the target in places"
+    return f"The network {fit}" + (", and no network on this graph does better." if result.optimal else ".")
+
+
+def _largest_errors(errors: Floats) -> str:
+    frequency = errors.diagonal().max()
+    text = f"The largest error is {_points(frequency)} in a skill's frequency"
+    if len(errors) > 1:
+        text += f" and {_points(errors.max(where=~np.eye(len(errors), dtype=bool), initial=0))} in a co-occurrence"
+    return text + "."
+
+
+def _points(share: float) -> str:
+    digits = np.format_float_positional(100 * share, 2, fractional=False, trim="-")
+    return "0" if share < 1e-13 else f"{digits} percentage point{'s' * (digits != '1')}"
+
+
+def _standing(result: Result) -> str:
+    if result.optimal:
+        return f"Its delta of {result.delta:.3g} is proved to be the lowest possible."
+    if result.lower_bound:
+        return (
+            f"Delta is {result.delta:.3g}. No network on this graph can go below {result.lower_bound:.3g}, "
+            "so an exact match is impossible, and a better search could gain the gap at most."
+        )
+    return f"Delta is {result.delta:.3g}. No lower bound above 0 is known, so a better fit may exist."
