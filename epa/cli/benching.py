@@ -1,0 +1,117 @@
+"""The commands `suites` and `bench`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import epa
+from epa.cli.options import Evaluations, Force, Json, OutFolder, Stall, Threshold, TimeLimit
+from epa.cli.output import answer, progress_bar, table
+from epa.errors import InputError
+
+if TYPE_CHECKING:
+    from epa.experiments.suites import Suite
+
+SUITE_HELP = "A suite's name (see `epa suites`) or its TOML file."
+Instances = Annotated[
+    str | None, Option("--instances", "--instance", metavar="A,B*", help="Only these instances of the suite.")
+]
+Seeds = Annotated[int, Option(metavar="N", help="The number of runs on each instance.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Run on N local processes.  [default: the cores, up to 8]")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
+Timeout = Annotated[
+    float | None, Option(metavar="SECONDS", help="End a run as hung after this long (inf: never).")
+]
+
+
+def suites(
+    suite: Annotated[str | None, Argument(metavar="[SUITE]", help=SUITE_HELP)] = None,
+    instances: Instances = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the instances out as CSV files.")] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """List the suites, or one suite's instances, or write those out."""
+    from epa.experiments.listing import describe_instance, describe_suites, write_instances
+
+    if suite is None:
+        if out or instances:
+            raise InputError("name the suite too, as in: epa suites paper --instances example --out example")
+        listed = describe_suites()
+        rows = [(name, facts["instances"], facts["description"]) for name, facts in listed.items()]
+        return answer(listed, table([("Suite", "Instances", ""), *rows]), as_json=as_json)
+    chosen = selected(suite, instances)
+    if out:
+        write_instances(chosen, out, force=force)
+    described = {instance.name: describe_instance(instance) for instance in chosen}
+    header = "Instance", "Nodes", "Skills", "Best known", "Fingerprint"
+    text = table([header, *(_instance_row(name, facts) for name, facts in described.items())])
+    answer(described, text + f"\nWritten to {out}" * bool(out), as_json=as_json)
+
+
+def bench(
+    suite: Annotated[str, Option("--suite", metavar="SUITE", help=SUITE_HELP)],
+    out: OutFolder,
+    solvers: Annotated[
+        list[str] | None,
+        Option("--solvers", "--solver", metavar="A,B", help="Each is written as for `epa solve --solver`."),
+    ] = None,
+    config: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Add the settings in a file, such as best.toml, as one more solver."),
+    ] = None,
+    instances: Instances = None,
+    seeds: Seeds = 5,
+    seed: Annotated[int, Option(metavar="N", help="The first seed.")] = 0,
+    threshold: Threshold = None,
+    time_limit: TimeLimit = None,
+    evaluations: Evaluations = None,
+    stall: Stall = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    timeout: Timeout = None,
+    retry_failed: Annotated[bool, Option("--retry-failed", help="Run the failed runs again.")] = False,
+    force: Annotated[
+        bool, Option("--force", help="Drop earlier runs whose instance, budget or solver has changed.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Compare solvers on a suite. The same command again does only what is missing."""
+    with progress_bar() as show:
+        benchmark = epa.bench(
+            selected(suite, instances),
+            solvers or [],
+            out=out,
+            seeds=seeds,
+            seed=seed,
+            stop=epa.Stop(threshold=threshold, time_limit=time_limit, evaluations=evaluations, stall=stall),
+            configs=config or [],
+            workers=workers,
+            scheduler=scheduler,
+            timeout=timeout,
+            retry_failed=retry_failed,
+            force=force,
+            progress=show,
+        )
+    from epa.report.bench_tables import ranking_table
+
+    header, rows, _ = ranking_table(benchmark)
+    ranks = table([header, *([cell.text for cell in row] for row in rows)])
+    text = f"{benchmark.verdict}\n\n{ranks}\n\nReport: {out / 'report.html'}"
+    answer({**benchmark.summary(), "out": str(out)}, text, as_json=as_json)
+
+
+def selected(suite: str, instances: str | None) -> "Suite":
+    whole = epa.load_suite(suite)
+    return whole if instances is None else whole.select(*map(str.strip, instances.split(",")))
+
+
+def _instance_row(name: str, facts: dict[str, Any]) -> tuple[str, ...]:
+    best = "" if facts["best_known"] is None else f"{facts['best_known']:.6g}" + " (proved)" * facts["proved"]
+    return name, f"{facts['nodes']:,}", f"{facts['skills']:,}", best, facts["fingerprint"]
+
+
+COMMANDS = (suites, bench)

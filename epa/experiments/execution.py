@@ -1,0 +1,107 @@
+"""Run a task in this process and score it. Only worker processes call this."""
+
+import random
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import cloudpickle
+import numpy as np
+
+from epa.errors import SolverError
+from epa.experiments.tasks import Outcome, Task, stored_rules
+from epa.model.arrays import Floats, read_only
+from epa.model.problem import Problem, negligible_delta
+from epa.search.result import Result
+from epa.search.solve import solve
+from epa.search.solver import Solver
+from epa.search.stop import Stop
+
+_WARM_UP = Stop(evaluations=2000, time_limit=0.1)
+_REPEAT_BELOW_SECONDS = 10  # in a longer run, importing a library is a small share
+
+
+class Executor:
+    """`notify` hears "search" before each search, and "alive" when a solver looks at `run.done`."""
+
+    def __init__(self, scratch: Path, notify: Callable[[str], None]) -> None:
+        self._scratch, self._notify = scratch, notify
+        self._warm: set[str] = set()
+
+    def run(self, task: Task, problem: bytes) -> Outcome:
+        self._began = time.perf_counter()
+        try:
+            solver = task.solver.open(self._scratch)
+            if task.solver.code not in self._warm:
+                self._warm.add(task.solver.code)
+                with suppress(Exception):  # if it is not for want of budget, the run fails as well
+                    self._solve(solver, replace(task, stop=_WARM_UP), problem)
+            modules = len(sys.modules)
+            result = self._solve(solver, task, problem)
+            if len(sys.modules) > modules and result.seconds < _REPEAT_BELOW_SECONDS:
+                result = self._solve(solver, task, problem)  # the first paid for an import
+            return _scored(result, solver, task, cloudpickle.loads(problem))
+        except BaseException as error:  # a plug-in may call sys.exit
+            illegal = isinstance(error, SolverError) and "its holdings" in str(error)
+            return Outcome(
+                status="illegal" if illegal else "error",
+                message=str(error) if isinstance(error, SolverError) else in_one_line(error),
+                seconds=time.perf_counter() - self._began,
+            )
+
+    def _solve(self, solver: Solver, task: Task, pickle: bytes) -> Result:
+        problem: Problem = cloudpickle.loads(pickle)  # a fresh copy: no run sees what another left in it
+        if task.weighting:
+            problem.weights = read_only(task.weighting.matrix(problem.target))
+        random.seed(task.seed)  # for plug-ins that draw from the global generators
+        np.random.seed(task.seed % 2**32)  # noqa: NPY002
+        self._notify("search")
+        self._began = time.perf_counter()
+        return solve(
+            problem, solver, stop=task.stop, seed=task.seed, progress=lambda *_: self._notify("alive")
+        )
+
+
+def _scored(result: Result, solver: Solver, task: Task, problem: Problem) -> Outcome:
+    """Score the holdings on a copy of the problem that the solver never had."""
+    achieved = problem.pattern(result.holdings)
+    delta = float(problem.distance(achieved))
+    # A search under other weights traced another delta, so only its end is known.
+    points = slice(-1 if task.weighting else 0, None)
+    deltas = np.append(np.maximum(result.trace.delta[points][:-1], delta), delta)
+    deltas[deltas <= negligible_delta(problem)] = 0.0
+    frequency_error, cooccurrence_error = errors_of(problem.target, achieved)
+    return Outcome(
+        status="ok",
+        delta=float(deltas[-1]),
+        seconds=round(result.seconds, 7),
+        evaluations=result.evaluations,
+        stop_reason=result.stop_reason,
+        frequency_error=frequency_error,
+        cooccurrence_error=cooccurrence_error,
+        trace={
+            "seconds": [round(seconds, 7) for seconds in result.trace.seconds[points].tolist()],
+            "evaluations": result.trace.evaluations[points].tolist(),
+            "delta": deltas.tolist(),
+        },
+        rules=stored_rules(task.stop.over(solver.default_stop(problem))),
+    )
+
+
+def errors_of(target: Floats, achieved: Floats) -> tuple[float, float]:
+    """Return the root mean square errors on the diagonal and off it, which no W touches."""
+    squares, diagonal = (target - achieved) ** 2, np.eye(len(target), dtype=bool)
+    pairs = squares[~diagonal]
+    return float(np.sqrt(squares[diagonal].mean())), float(np.sqrt(pairs.sum() / max(1, pairs.size)))
+
+
+def in_one_line(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    package = str(Path(__file__).parents[1])
+    own = [one for one in frames if not one.filename.startswith(package) and "-packages" not in one.filename]
+    frame = (own or frames)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
