@@ -49,7 +49,7 @@ def bench(
     hung after `timeout` seconds. `force` drops earlier runs whose instance, budget or solver has changed.
     """
     instances, budget, show = as_suite(suite), checked_stop(stop), progress or (lambda *_: None)
-    listed = configs if isinstance(configs, list | tuple) else [configs]
+    listed: Sequence[Any] = configs if isinstance(configs, list | tuple) else [configs]
     entrants = entrants_of(solvers, [one if isinstance(one, Config) else read_config(one) for one in listed])
     require_seed(seed)
     require_number("seeds", seeds, 1, whole=True)

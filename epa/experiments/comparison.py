@@ -135,8 +135,8 @@ class Benchmark:
             warnings.append(f"{solver} failed in {reasons['runs'].sum()} of its runs: {why}")
         limit = float(self.setup["stop"].get("time_limit", np.inf))
         late = self.runs[(self.runs["status"] == "ok") & (self.runs["seconds"] + 1 > _OVERRUN * (limit + 1))]
-        for solver, seconds in late.groupby("solver")["seconds"].max().items():
-            warnings.append(f"{solver} overran the time limit of {limit:g} s and took up to {seconds:.3g} s")
+        for label, seconds in late.groupby("solver")["seconds"].max().items():
+            warnings.append(f"{label} overran the time limit of {limit:g} s and took up to {seconds:.3g} s")
         if left_out := len(self.runs) - len(self.shared):
             warnings.append(
                 f"the ranking leaves out {left_out} runs whose instance and seed some solver lacks"

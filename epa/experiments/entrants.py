@@ -64,7 +64,7 @@ class Entrant:
 
 
 def as_solvers(solvers: Solvers) -> list[Solver]:
-    listed = solvers if isinstance(solvers, list | tuple) else [solvers]
+    listed: Sequence[Any] = solvers if isinstance(solvers, list | tuple) else [solvers]
     return [
         as_solver(one)
         for entry in listed

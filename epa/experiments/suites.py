@@ -101,7 +101,7 @@ def as_suite(suite: SuiteLike) -> Suite:
     if isinstance(suite, Suite):
         return suite
     if isinstance(suite, str) or hasattr(suite, "__fspath__"):
-        return load_suite(suite)  # type: ignore[arg-type]
+        return load_suite(suite)
     named = {"problem": suite} if isinstance(suite, Problem) else suite
     if not isinstance(named, Mapping) or {isinstance(one, Problem) for one in named.values()} != {True}:
         raise InputError(f"the suite is {suite!r}; give a name, a TOML file, or a dict of problems by name")

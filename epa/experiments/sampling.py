@@ -1,0 +1,107 @@
+"""Ask Optuna for the next trial. The answer depends on the seed, the trial's number and the history alone."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.trial import TrialState, create_trial
+
+from epa.experiments.goals import Goal
+from epa.experiments.spaces import Space
+from epa.experiments.trials import Trial
+
+EQUAL_TRIALS = 8  # for each solver, before the better ones get more
+_FEWEST_FOR_IMPORTANCES = 8
+_DIGITS = 4  # more would only clutter best.toml
+
+
+@contextmanager
+def quiet_optuna() -> Iterator[None]:
+    level = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            yield
+    finally:
+        optuna.logging.set_verbosity(level)
+
+
+class Sampler:
+    """The first trials are the solvers' defaults, in order."""
+
+    def __init__(self, spaces: Sequence[Space], goal: Goal, seed: int) -> None:
+        self.spaces = {space.label: space for space in spaces}
+        self._goal, self._seed = goal, seed
+
+    def propose(self, number: int, history: Sequence[Trial]) -> Trial:
+        labels = list(self.spaces)
+        if number < len(labels):
+            return Trial(number=number, solver=labels[number], defaults=True, parameters={})
+        label = labels[number % len(labels)]
+        if number >= EQUAL_TRIALS * len(labels) and len(labels) > 1:
+            label = self._promising_solver(number, history)
+        ranges = self.ranges(label, history)
+        point = self._ask(number, ranges, self._points(label, history), random=EQUAL_TRIALS)
+        parameters = {name: _rounded(value, ranges[name]) for name, value in point.items()}
+        return Trial(number=number, solver=label, defaults=not parameters, parameters=parameters)
+
+    def ranges(self, label: str, history: Sequence[Trial]) -> dict[str, BaseDistribution]:
+        return self.spaces[label].distributions(history[list(self.spaces).index(label)].longest)
+
+    def importances(self, label: str, history: Sequence[Trial]) -> dict[str, dict[str, float]]:
+        """Return each parameter's share in each objective, on the first runs, which every trial has had."""
+        ranges = self.ranges(label, history)
+        points = [(point, one) for point, one in self._points(label, history) if one.early]
+        found = {}
+        for objective in self._goal.objectives:
+            values = [one.early[objective] for _, one in points]
+            if len(points) >= _FEWEST_FOR_IMPORTANCES and ranges and len(set(values)) > 1:
+                study = optuna.create_study()
+                for (point, _), value in zip(points, values, strict=True):
+                    study.add_trial(create_trial(params=point, distributions=ranges, value=value))
+                evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=0.25)
+                shares = optuna.importance.get_param_importances(study, evaluator=evaluator)
+                found[objective] = {name: float(share) for name, share in shares.items()}
+        return found
+
+    def _promising_solver(self, number: int, history: Sequence[Trial]) -> str:
+        labels = [label for label, space in self.spaces.items() if not space.empty] or list(self.spaces)
+        points = [({"solver": one.solver}, one) for one in history if one.solver in labels]
+        return str(self._ask(number, {"solver": CategoricalDistribution(labels)}, points, random=0)["solver"])
+
+    def _points(self, label: str, history: Sequence[Trial]) -> list[tuple[dict[str, Any], Trial]]:
+        own = [one for one in history if one.solver == label]
+        nearest = self.spaces[label].nearest_to_defaults(own[0].longest)
+        known = None not in nearest.values()
+        return [(one.parameters or nearest, one) for one in own if known or not one.defaults]
+
+    def _ask(
+        self,
+        number: int,
+        ranges: Mapping[str, BaseDistribution],
+        points: Sequence[tuple[dict[str, Any], Trial]],
+        *,
+        random: int,
+    ) -> dict[str, Any]:
+        seed = int(np.random.SeedSequence([self._seed, number, random]).generate_state(1)[0])
+        sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=random, multivariate=True)
+        study = optuna.create_study(directions=["minimize"] * len(self._goal.objectives), sampler=sampler)
+        for point, trial in points:
+            # A failure counts as pruned, which steers the sampler away from it.
+            values = self._goal.values(trial.measures) if trial.state == "complete" else None
+            state = TrialState.COMPLETE if values else TrialState.PRUNED
+            study.add_trial(
+                create_trial(params=point, distributions=dict(ranges), values=values, state=state)
+            )
+        return study.ask(dict(ranges)).params
+
+
+def _rounded(value: Any, distribution: BaseDistribution) -> Any:
+    if isinstance(distribution, optuna.distributions.FloatDistribution) and distribution.step is None:
+        return min(max(float(f"{value:.{_DIGITS}g}"), distribution.low), distribution.high)
+    return value
