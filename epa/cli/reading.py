@@ -1,3 +1,163 @@
 """The commands `info` and `pattern`."""
 
-COMMANDS = ()
+import csv
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import epa
+from epa.cli.options import Directed, Json, Seed
+from epa.cli.output import answer, progress_bar, table
+
+_SHOWN_SKILLS = 10
+
+Header = Annotated[
+    bool | None,
+    Option("--header/--no-header", help="Whether the first row names the columns.", show_default=False),
+]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The text's encoding, such as cp1251.")]
+_FORMATS = "edges, adjacency-list, adjacency-matrix, matrix-market, pajek, gml, graphml or gexf."
+_METHODS = "breadth-first, snowball, random-walk, forest-fire or uniform."
+
+
+def info(
+    graph: Annotated[Path, Argument(metavar="GRAPH", help="A graph file, plain or compressed.")],
+    directed: Directed = None,
+    format: Annotated[str | None, Option(metavar="NAME", help=f"Read it as {_FORMATS}")] = None,
+    columns: Annotated[
+        str | None, Option(metavar="A,B", help="An edge list's source and target, by name or number.")
+    ] = None,
+    header: Header = None,
+    encoding: Encoding = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Read a graph and give its statistics."""
+    with progress_bar() as show:
+        show("reading", None)
+        ends = _names([columns]) if columns else None
+        read = epa.read_graph(
+            graph, directed=directed, format=format, columns=ends, header=header, encoding=encoding
+        )
+        show("measuring", None)
+        facts = {"format": read.origin["format"], **epa.graph_info(read, seed=seed)}
+    answer(facts, _graph_in_words(facts), as_json=as_json)
+
+
+def pattern(
+    people: Annotated[
+        Path, Argument(metavar="PEOPLE", help="People and their skills: CSV, TSV, xlsx or Parquet.")
+    ],
+    out: Annotated[Path, Option(metavar="FILE", help="The matrix to write, as CSV.")],
+    top: Annotated[int | None, Option(metavar="K", help="Keep the K most common skills.")] = None,
+    skills: Annotated[
+        list[str] | None, Option(metavar="A,B,...", help="Keep these skills, in this order.")
+    ] = None,
+    min_share: Annotated[
+        float, Option(metavar="S", help="Keep skills that this share of people hold.")
+    ] = 0.0,
+    graph: Annotated[Path | None, Option(metavar="FILE", help="The people are this graph's nodes.")] = None,
+    nodes: Annotated[int | None, Option(metavar="N", help="There are N people, listed or not.")] = None,
+    form: Annotated[
+        str | None, Option(metavar="NAME", help="Read it as long, triples, wide or list.")
+    ] = None,
+    person: Annotated[
+        str | None, Option(metavar="COLUMN", help="The people's column, by name or number.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, Option("--column", metavar="COLUMN", help="A column of skills; repeat for several.")
+    ] = None,
+    separator: Annotated[
+        list[str] | None, Option(metavar="TEXT", help="What separates the skills in a cell ('': nothing).")
+    ] = None,
+    missing: Annotated[
+        list[str] | None, Option(metavar="TEXT", help="A text that means no answer ('': only an empty cell).")
+    ] = None,
+    header: Header = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of an xlsx file.")] = None,
+    encoding: Encoding = None,
+    sample: Annotated[
+        str | None, Option(metavar="METHOD", help=f"Measure a sample of --graph: {_METHODS}")
+    ] = None,
+    sample_size: Annotated[
+        float | None, Option(metavar="X", help="The sample's nodes, or their share.  [default: 0.15]")
+    ] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Measure the target M on real people."""
+    options = dict(locals())
+    for name in "people", "out", "as_json":
+        del options[name]
+    options.update(columns=options.pop("column"), skills=_names(skills) if skills else None)
+    for given in people, graph:
+        if given and out.exists() and given.exists() and out.samefile(given):
+            raise epa.InputError(f"--out is {out}, which would overwrite the input; give another file")
+    with progress_bar() as show:
+        show("measuring", None)
+        measured = epa.measure_pattern(people, **options)
+        measured.save(out)
+    facts = {**measured.summary(), "out": str(out)}
+    answer(facts, _pattern_in_words(facts), as_json=as_json)
+
+
+def _names(lists: list[str]) -> list[str]:
+    """Split at commas, as a line of CSV."""
+    lines = [line for text in lists for line in text.splitlines()]
+    return [name for row in csv.reader(lines, skipinitialspace=True) for name in row if name]
+
+
+def _graph_in_words(facts: dict[str, Any]) -> str:
+    def figure(key: str) -> str:
+        return "none" if facts[key] is None else f"{facts[key]:.3g}{' (sampled)' * (key in facts['sampled'])}"
+
+    rows = [
+        ("Format", "{format}"),
+        ("Nodes", "{nodes:,} ({isolated:,} isolated, {endorsable:,} can be endorsed)"),
+        ("Edges", "{edges:,}, " + ("directed" if facts["directed"] else "undirected")),
+        ("Degree", "mean {mean_degree:.2f}, median {median_degree:g}, from {min_degree:,} to {max_degree:,}"),
+        ("Components", "{components:,}, the largest with {largest_component:,} nodes"),
+        ("Clustering", figure("clustering")),
+        ("Tail exponent", figure("tail_exponent") + ", from degree {tail_start}" * bool(facts["tail_start"])),
+        ("Effective diameter", figure("effective_diameter")),
+    ]
+    if facts["directed"]:
+        rows += [
+            ("Arcs at a node", "up to {max_in_degree:,} in and {max_out_degree:,} out"),
+            ("Reciprocity", figure("reciprocity")),
+            (
+                "Strong components",
+                "{strong_components:,}, the largest with {largest_strong_component:,} nodes",
+            ),
+        ]
+    return table((label, text.format(**facts)) for label, text in rows)
+
+
+def _pattern_in_words(facts: dict[str, Any]) -> str:
+    sampling, people = facts["sampling"], facts["nodes"]
+    rows = [["Skill", "Holders", "Share", *(["Whole network", "Typical error"] if sampling else [])]]
+    for position, (skill, holders) in enumerate(list(facts["holders"].items())[:_SHOWN_SKILLS]):
+        truth = [
+            f"{sampling[key][position]:.3f}" for key in ("true_frequencies", "frequency_errors") if sampling
+        ]
+        rows.append(
+            [skill if skill.isprintable() else repr(skill), f"{holders:,}", f"{holders / people:.3f}", *truth]
+        )
+    lines = [table(rows)]
+    if facts["skills"] > _SHOWN_SKILLS:
+        lines.append(f"and {facts['skills'] - _SHOWN_SKILLS:,} more")
+    if sampling:
+        errors = {
+            f"This sample of {people:,} in {sampling['population']:,}": sampling["error"],
+            f"Typical of {sampling['method']}": sampling["typical_error"],
+            "Typical of uniform": sampling["uniform_error"],
+        }
+        figures = [(label, *(f"{value:.4f}" for value in error.values())) for label, error in errors.items()]
+        lines += ["", table([("Error (root mean square)", "Frequencies", "Co-occurrences"), *figures])]
+    return "\n".join(
+        [*lines, "", f"Wrote {facts['skills']:,} skills, measured on {people:,} people, to {facts['out']}"]
+    )
+
+
+COMMANDS = (pattern, info)

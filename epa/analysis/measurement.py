@@ -1,0 +1,82 @@
+"""A measured pattern, with the counts behind it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from epa.io.atomic import PathLike
+from epa.io.matrices import write_matrix
+from epa.model.arrays import Ints, read_only
+from epa.model.matrix import Matrix
+from epa.model.pattern import pattern_of
+
+Held: TypeAlias = "sparse.csr_array[np.bool_, tuple[int, int]]"  # people × skills
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Root mean square differences from the whole network's pattern."""
+
+    frequencies: float
+    cooccurrences: float
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How far a sample's pattern is from the whole network's."""
+
+    method: str
+    population: int
+    repeats: int
+    error: Errors  # of this sample
+    typical_error: Errors  # over `repeats` samples by the same method
+    uniform_error: Errors  # over as many samples of nodes drawn uniformly
+    true_frequencies: tuple[float, ...]
+    frequency_errors: tuple[float, ...]  # each skill's typical error
+
+
+class Measurement(Matrix):
+    """The pattern of `n` people, of whom `counts[i, j]` hold both skills. It serves as a target."""
+
+    def __init__(
+        self,
+        counts: Ints,
+        n: int,
+        skills: Sequence[str],
+        *,
+        form: str,
+        reading: str,
+        source: str,
+        sampling: Sampling | None = None,
+    ) -> None:
+        super().__init__(pattern_of(counts, n), skills, source=source)
+        self.counts = read_only(counts)
+        self.n = n
+        self.form = form
+        self.reading = reading
+        self.sampling = sampling
+
+    def __repr__(self) -> str:
+        return f"Measurement({self.n:,} people, {len(self):,} skills)"
+
+    def save(self, path: PathLike) -> None:
+        """Write the matrix as CSV, at full precision."""
+        write_matrix(path, self)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "form": self.form,
+            "reading": self.reading,
+            "nodes": self.n,
+            "skills": len(self),
+            "holders": dict(zip(self.skills, np.diagonal(self.counts).tolist(), strict=True)),
+            "sampling": asdict(self.sampling) if self.sampling else None,
+        }
+
+
+def pair_counts(held: Held) -> Ints:
+    ones = held.astype(np.int32)
+    return np.asarray((ones.T @ ones).toarray(), np.int64)

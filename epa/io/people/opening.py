@@ -1,0 +1,138 @@
+"""Open a table of people, and find its header if it has one."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from epa.errors import InputError
+from epa.io.frames import from_frame, from_parquet
+from epa.io.graph_formats.edge_columns import named_ends
+from epa.io.headers import SEARCHED_ROWS, below_titles, fitted, known_header, say_titles, words
+from epa.io.numbers import is_number
+from epa.io.people.lists import items_of
+from epa.io.people.marks import is_mark
+from epa.io.people.titles import ROW_NUMBER, person_rank, skill_rank
+from epa.io.sheets import SPACES, WHOLE_LINE, Row, Sheet, TextSheet
+from epa.io.tables import Table, open_sheet, table_from
+from epa.io.text import ZIP, is_text, read_bytes
+
+
+def open_table(
+    people: Any, named: Sequence[str | int], *, header: bool | None, sheet: str | None, encoding: str | None
+) -> Table:
+    """Open a file or a DataFrame. The columns that the user has `named` help to find the header."""
+    if hasattr(people, "iloc"):
+        return from_frame(people if people.ndim == 2 else people.to_frame(), "the table")
+    if not isinstance(people, str) and not hasattr(people, "__fspath__"):
+        raise InputError(
+            f"the table is a {type(people).__name__}; give the path of a file or a pandas DataFrame"
+        )
+    data = read_bytes(people)
+    if not is_text(data) and not data.startswith(ZIP):
+        return from_parquet(data, str(people))
+    cells = open_sheet(data, str(people), sheet=sheet, encoding=encoding)
+    if not cells.head:
+        raise InputError(f"{people} has no rows; give a table of people and their skills")
+    table = _table(
+        cells, {str(name).strip().casefold() for name in named if not str(name).isdecimal()}, header
+    )
+    if long := table.too_long:
+        raise InputError(
+            f"{cells.place(long.number)} has {len(long.cells)} cells and the table has {table.width} columns; put "
+            "quotes around a cell that contains the separator"
+        )
+    return table
+
+
+def _table(sheet: Sheet, named: set[str], header: bool | None) -> Table:
+    spaced = isinstance(sheet, TextSheet) and sheet.separator == SPACES
+
+    def is_header(cells: list[str]) -> bool:
+        people = [cell for cell in cells if person_rank(cell) > ROW_NUMBER or cell.casefold() in named]
+        if spaced and not (cells[0] in people and len(cells) == len(sheet.head[-1].cells)):
+            return False
+        is_wide = sum(map(bool, cells)) > 2 and not any(map(is_mark, filter(None, cells)))
+        has_skills = any(skill_rank(cell) or (cell.casefold() in named and len(people) > 1) for cell in cells)
+        return len(cells) > 1 and bool(named_ends(cells[:50]) or (people and (has_skills or is_wide)))
+
+    top = None if header is False else known_header(sheet, is_header)
+    if top and any(
+        _is_data(row, sheet.head) for row in sheet.head[:SEARCHED_ROWS] if row.number < top.number
+    ):
+        top = None
+    if top is None and isinstance(sheet, TextSheet) and _is_one_column(sheet, named):
+        sheet = TextSheet(sheet.source, sheet.data, WHOLE_LINE)
+    rows = _below_titles(sheet)
+    if top is None and (header or (header is None and not _is_data(rows[0], rows))):
+        top = rows[0]
+    say_titles(sheet, (top or rows[0]).number)
+    if top is None:
+        return table_from(sheet, rows[0].number, max(len(row.cells) for row in rows))
+    titles = fitted(top, sheet.head)
+    return table_from(sheet, top.number + 1, len(titles), titles)
+
+
+def _below_titles(sheet: Sheet) -> Sequence[Row]:
+    rows = sheet.head
+    if len(rows) > 2 and max(len(row.cells) for row in rows) == 1:
+        # In one column, a title is known by the blank row between it and a header that names skills.
+        has_title = rows[1].number > rows[0].number + 1 and skill_rank(rows[1].cells[0])
+        return rows[1:] if has_title else rows
+    return rows if _is_data(rows[0], rows) else below_titles(rows)
+
+
+def _is_one_column(sheet: TextSheet, named: set[str]) -> bool:
+    """Tell whether what looks like the table's separator only stands between one person's skills."""
+    numbers = {row.number for row in sheet.head}
+    widths = []
+    for row in sheet.raw_rows():
+        widths += [len(row.cells)] * (row.number in numbers)
+        if row.number >= sheet.head[-1].number:
+            break
+    top = " ".join(sheet.head[0].cells)
+    is_title = len(sheet.head) > 1 and sheet.head[1].number > sheet.head[0].number + 1
+    if top.casefold() in named or (
+        widths[0] == 1 and len(words(top)) < 3 and skill_rank(top) and not is_title
+    ):
+        return True
+    body = widths[1:] or widths
+    usual, times = Counter(body).most_common(1)[0]
+    firsts = [row.cells[0] for row in sheet.head[1:]]
+    if sheet.separator == SPACES:
+        return usual == 1 or times < len(body) or (widths[0] != usual and not all(map(is_number, firsts[1:])))
+    has_ids = len(set(firsts)) == len(firsts) and not set(firsts) & {
+        c for r in sheet.head for c in r.cells[1:]
+    }
+    if has_ids and (widths[0] == max(widths) or len(firsts) > 10):
+        return False
+    return usual == 1 or times < 0.9 * len(body)
+
+
+def _is_data(row: Row, rows: Sequence[Row]) -> bool:
+    """Tell a person from a header or a title: a header's words do not come back in its columns."""
+    below = [other.cells for other in rows if other.number > row.number]
+    cells = row.cells
+    if not cells[0] or (len(cells) > 2 and cells == list(map(str, range(len(cells))))):
+        return False
+    if is_number(cells[0]) or (len(cells) > 1 and all(map(is_mark, cells[1:])) and cells[1] != "-"):
+        return True
+    for index, cell in enumerate(cells[:10]):
+        own = set(items_of(cell, ";|,"))
+        later = {
+            item
+            for other in below
+            if other != cells
+            for text in other[index : index + 1]
+            for item in items_of(text, ";|,")
+        }
+        if (
+            cell
+            and 2 * len(own & later) >= max(len(own), 1)
+            and not (skill_rank(cell) == 3 or person_rank(cell) > 1)
+        ):
+            return True
+    return (
+        (cells in below[:SEARCHED_ROWS]
+        and not skill_rank(cells[-1]))
+        or (";" in cells[-1] and " " not in cells[-1])
+    )
