@@ -1,4 +1,4 @@
-"""Draw the endorsers of every holding, given how many endorsements each node receives and from whom it may."""
+"""Draw the endorsers of every holding, given how many endorsements each node gets and from whom."""
 
 import numpy as np
 from numpy.typing import NDArray

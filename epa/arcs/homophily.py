@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from epa.arcs.measures import edge_counts, pair_keys, skill_homophily
-from epa.arcs.swap_moves import Aim, Ground, Seating, swap_sets
+from epa.arcs.swap_moves import Aim, Ground, Scratch, Seating, swap_sets
 from epa.compiled.bits import pack
 from epa.compiled.draws import stream_from
 from epa.model.arrays import Floats, Holdings, Ints
 from epa.model.graph import Adjacency, Graph
 
 _TOLERANCE = 0.002  # of the goal
-_CHECKS = 16  # of the median, in each sweep over the graph
+_CHECKS = 16  # of the median, in each sweep over a small graph
+_MOST_UNCHECKED = 20_000  # neighbours read between checks on a large one, or the median would jump the goal
+_LEAD = 0.25  # aiming this share of the way past the goal crosses it soon; aiming at it only creeps up
 _MOST_SWEEPS = 40  # in a stage
 _LEAST_WORK = 30_000_000  # neighbours that may be read on any graph, however small: about a second
 _HEAT = 0.2  # the first temperature of a reheat, as a share of a bad swap's mean cost
@@ -48,11 +50,14 @@ class _Search:
         self.goal, self.edges = goal, graph.n_edges
         self.ground = _ground(graph, held, rng)
         identity = np.arange(graph.n_nodes, dtype=np.int32)
-        sizes, counts = held.sum(axis=1), edge_counts(graph, held)
-        self.seating = Seating(pack(held), identity, identity.copy(), sizes, *counts, np.array([spare]))
-        self.scratch, self.stream = np.empty((3, held.shape[1]), np.int64), stream_from(rng)
+        counts = edge_counts(graph, held)
+        self.seating = Seating(pack(held), identity, identity.copy(), *counts, np.array([spare]))
+        changed, gained, side = np.empty((3, held.shape[1]), np.int64)
+        self.scratch = Scratch(changed, gained, side, np.empty(graph.degrees.max(), np.uint64))
+        self.stream = stream_from(rng)
         self.sweep = 2 * (len(self.ground.neighbours) + len(self.ground.by_degree))
         self.best, self.best_gap = identity.copy(), self._gap()
+        self.lead = _LEAD * (goal - _median(self._ratios()))
         self.bad_cost = 0.0
 
     def steps(self) -> Iterator[None]:
@@ -60,13 +65,15 @@ class _Search:
         yield
         free_sweeps = _LEAST_WORK // max(self.sweep, 20_000)
         patience = int(np.clip(free_sweeps // 30, 1, 20))
-        for stage in _Stage(True, True), _Stage(False, True), _Stage(False, False):
-            yield from self._descend(stage, patience)
-        length, spent = 10, 0
+        yield from self._descend(_Stage(alike=True, every_skill=True), patience)
+        yield from self._descend(_Stage(alike=False, every_skill=True), patience)
+        self.lead, last = 0.0, _Stage(alike=False, every_skill=False)
+        yield from self._descend(last, patience)
+        length, spent = 10, 0  # a small graph has time for reheats, each longer than the last
         while (spent := spent + length) <= free_sweeps:
             heat = _HEAT * self.bad_cost
             for temperature in heat * np.geomspace(1, 1e-3, length):
-                yield from self._sweep(_Stage(False, False), temperature)
+                yield from self._sweep(last, temperature)
             length += length // 2
 
     def _descend(self, stage: _Stage, patience: int) -> Iterator[None]:
@@ -80,7 +87,7 @@ class _Search:
                 return
 
     def _sweep(self, stage: _Stage, temperature: float) -> Iterator[None]:
-        work = min(1 + self.sweep // _CHECKS, 2_000_000)
+        work = min(1 + self.sweep // _CHECKS, _MOST_UNCHECKED)
         for _ in range(self.sweep // work):
             aim = self._aim(stage, temperature)
             cost = swap_sets(self.seating, self.ground, aim, work, self.scratch, self.stream)
@@ -91,12 +98,15 @@ class _Search:
 
     def _aim(self, stage: _Stage, temperature: float) -> Aim:
         ratios, scale = self._ratios(), 4.0 * self.edges
-        low, high = np.full((2, len(self.seating.ends)), self.goal / scale)
+        short = self.goal - _median(ratios)
+        if short * self.lead < 0:
+            self.lead /= -2
+        low, high = np.full((2, len(self.seating.ends)), (self.goal + self.lead) / scale)
         if not stage.every_skill:
             order = np.flatnonzero(self.seating.ends)[np.argsort(ratios, kind="stable")]
             outer = (len(order) - 1) // 2
             low[order[:outer]], high[order[len(order) - outer :]] = 0.0, np.inf
-        guided = 0.5 if _median(ratios) < self.goal else 0.0
+        guided = 0.5 if short > 0 else 0.0
         return Aim(low, high, max(self.goal, 0.5) / scale, stage.alike, guided, float(temperature))
 
     def _ratios(self) -> Floats:

@@ -1,15 +1,12 @@
-"""Endorsements as index arrays, and their statistics.
-
-Plain NumPy that shares nothing with the code that draws arcs, so that it can check it.
-"""
+"""Endorsements as index arrays, and their statistics."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epa.model.arrays import Floats, Holdings, Ints, Nodes
+from epa.model.arrays import Floats, Holdings, Ints, Nodes, read_only
 from epa.model.graph import Graph
 
 _BLOCK = 1 << 20  # temporary arrays stay small, however many arcs there are
@@ -22,6 +19,10 @@ class Arcs(NamedTuple):
     endorsee: Nodes
     skill: NDArray[np.int16]
 
+    def take(self, which: slice | NDArray[Any]) -> "Arcs":
+        endorser, endorsee, skill = self.endorser[which], self.endorsee[which], self.skill[which]
+        return Arcs(read_only(endorser), read_only(endorsee), read_only(skill))
+
 
 def blocks(length: int, size: int = _BLOCK) -> Iterator[slice]:
     return (slice(first, first + size) for first in range(0, length, size))
@@ -31,7 +32,7 @@ def pair_keys(first: Nodes, second: Nodes) -> Ints:
     return first.astype(np.int64) << 32 | second
 
 
-def among(keys: Ints, ordered: Ints) -> NDArray[np.bool_]:
+def _among(keys: Ints, ordered: Ints) -> NDArray[np.bool_]:
     """Mark the `keys` that are in the sorted array `ordered`."""
     if not len(ordered):
         return np.zeros(len(keys), bool)
@@ -63,7 +64,7 @@ def reciprocity(arcs: Arcs) -> float | None:
     pairs = _distinct(np.concatenate(parts))
     replies = pairs << 32 | pairs >> 32
     replies.sort()
-    return sum(int(among(replies[part], pairs).sum()) for part in blocks(len(pairs))) / len(pairs)
+    return sum(int(_among(replies[part], pairs).sum()) for part in blocks(len(pairs))) / len(pairs)
 
 
 def edge_counts(graph: Graph, held: Holdings) -> tuple[Ints, Ints]:
@@ -80,7 +81,8 @@ def edge_counts(graph: Graph, held: Holdings) -> tuple[Ints, Ints]:
 def skill_homophily(joined: Ints, ends: Ints, edges: int) -> Floats:
     """Return (share of edges that join two holders) / (holders' share of edge ends)² of each held skill."""
     held = ends > 0
-    return 4.0 * edges * joined[held] / ends[held].astype(float) ** 2
+    ratios: Floats = 4.0 * edges * joined[held] / ends[held].astype(float) ** 2
+    return ratios
 
 
 def homophily(graph: Graph, held: Holdings) -> float | None:

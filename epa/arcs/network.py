@@ -71,16 +71,15 @@ class Network:
         """Return every node, with an arc from endorser to endorsee for each endorsement.
 
         That is a MultiDiGraph whose arcs have their skill as key and as attribute, or a DiGraph for
-        one `skill`. A node's attribute `skills` lists all that it holds.
+        one `skill`.
         """
         import networkx as nx
 
         arcs, names, skills = arcs_for(self, skill), self.graph.names, self.skills
         graph: Any = nx.MultiDiGraph() if skill is None else nx.DiGraph()
-        for name, held in zip(names, self.result.holdings, strict=True):
-            graph.add_node(name, skills=[skills[column] for column in held.nonzero()[0]])
+        graph.add_nodes_from(names)
         for block in blocks(len(arcs.skill)):
-            for endorser, endorsee, column in zip(*(part[block].tolist() for part in arcs), strict=True):
+            for endorser, endorsee, column in zip(*(part.tolist() for part in arcs.take(block)), strict=True):
                 key = (skills[column],) if skill is None else ()
                 graph.add_edge(names[endorser], names[endorsee], *key, skill=skills[column])
         return graph  # type: ignore[no-any-return]
@@ -92,5 +91,4 @@ def arcs_for(network: Network, skill: str | None) -> Arcs:
         return network.arcs
     if skill not in network.skills:
         raise unknown("skill", skill, network.skills)
-    chosen = network.arcs.skill == network.skills.index(skill)
-    return Arcs(network.arcs.endorser[chosen], network.arcs.endorsee[chosen], network.arcs.skill[chosen])
+    return network.arcs.take(network.arcs.skill == network.skills.index(skill))

@@ -10,6 +10,7 @@ from epa.compiled.jit import helper, kernel
 from epa.model.arrays import Bits, Ints, Nodes
 
 ACTIVE, MUTUAL, FEWEST, MOST = range(4)  # the entries of Pairs.tally
+_RUN = 64  # consecutive slots tried in a large graph, whose data lie together in memory
 _REPAIR_TRIES = 8  # a full scan would cost a hub its degree squared in each sweep
 
 
@@ -55,12 +56,14 @@ def activate(pairs: Pairs, sizes: Ints, stream: Bits) -> None:
 @kernel
 def rewire(pairs: Pairs, goal: float, total: int, moves: int, toggled: Ints, stream: Bits) -> None:
     """Try `moves` changes that leave room for exactly `total` endorsements (any number, if it is 0)."""
-    tally = pairs.tally
-    for _ in range(moves):
+    tally, slots, slot = pairs.tally, len(pairs.active), 0
+    run = min(_RUN, 1 + slots // 10_000)
+    for move in range(moves):
+        slot = (slot + 1) % slots if move % run else draw_below(stream, slots)
         gap, room = _gap(tally, goal), _room(tally, total)
         if gap * tally[ACTIVE] <= 0.5:
             return
-        count, legal = _propose(pairs, toggled, stream)
+        count, legal = _propose(pairs, slot, toggled, stream)
         new_gap, new_room = _gap(tally, goal), _room(tally, total)
         # Among equals, moves that make room let later ones gain.
         better = new_gap < gap or (new_gap == gap and new_room >= min(room, total // 100))
@@ -80,10 +83,10 @@ def _room(tally: Ints, total: int) -> int:
 
 
 @helper
-def _propose(pairs: Pairs, toggled: Ints, stream: Bits) -> tuple[int, bool]:
+def _propose(pairs: Pairs, first: int, toggled: Ints, stream: Bits) -> tuple[int, bool]:
     """Toggle a slot alone, with its reply or with any other; then bring their nodes back within bounds."""
     kind = draw_word(stream) & np.uint64(7)
-    toggled[0] = draw_below(stream, len(pairs.active))
+    toggled[0] = first
     toggled[1] = pairs.reply[toggled[0]] if kind < 3 else -1
     if kind == 3:
         toggled[1] = draw_below(stream, len(pairs.active))

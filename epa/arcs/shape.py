@@ -46,22 +46,25 @@ def shortfalls(asked: Options, reached: Options, endorsements: int) -> list[str]
             if value is None:
                 missed.append(f"{spoken(option)} cannot be {goal:g}: nobody holds a skill")
             else:
-                reason = _reason(asked, option, endorsements, too_low=value < goal)
+                reason = _reason(asked, option, endorsements, value)
                 missed.append(f"{spoken(option)} is {value:.3g}, not the {goal:g} asked: {reason}")
     return missed
 
 
-def _reason(asked: Options, option: str, endorsements: int, *, too_low: bool) -> str:
-    if option == "homophily":
-        return "no closer way to place these skills on this graph was found"
+def _reason(asked: Options, option: str, endorsements: int, value: float) -> str:
+    goal, several = asked[option] or 0, (asked["mean_endorsers"] or 1) > 1
     if option == "mean_endorsers":
         if endorsements >= MAX_ENDORSEMENTS:
             return f"a network has at most {MAX_ENDORSEMENTS:,} endorsements"
+        rounded = abs(goal / value - 1) * endorsements <= 0.51
         return (
-            "the holders have too few neighbours" if too_low else "there are too few holdings to come closer"
+            "there are too few holdings to come closer" if rounded else "the holders have too few neighbours"
         )
-    several = (asked["mean_endorsers"] or 1) > 1
-    if too_low:
-        fix = "fewer endorsers or more homophily may help" if several else "more homophily may help"
-        return f"a mutual pair needs two holders who can endorse each other, and too few can; {fix}"
-    return "too many neighbours have to endorse each other" + "; ask for fewer endorsers" * several
+    if option == "homophily":
+        reason = "no closer way to place these skills on this graph was found"
+    elif value > goal:
+        reason = "too many neighbours have to endorse each other"
+    else:
+        fix = "fewer endorsers or more homophily" if several else "more homophily"
+        return f"a mutual pair needs two holders who can endorse each other, and too few can; {fix} may help"
+    return reason + "; fewer endorsers may help" * several

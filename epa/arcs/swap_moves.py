@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from epa.compiled.bits import lowest_bit, without_lowest
+from epa.compiled.bits import has, lowest_bit, popcount, without_lowest
 from epa.compiled.draws import draw_below, draw_exponential, draw_uniform
 from epa.compiled.jit import helper, kernel
 from epa.model.arrays import Bits, Floats, Ints, Nodes
+
+_RUN = 64  # consecutive nodes tried in a large graph, whose data lie together in memory
 
 
 class Seating(NamedTuple):
@@ -16,7 +16,6 @@ class Seating(NamedTuple):
     rows: Bits  # the packed set at each node
     set_at: Nodes
     node_of: Nodes
-    sizes: Ints  # the skills in each set
     joined: Ints  # for each skill, the edges that join two holders
     ends: Ints  # and the edge ends at holders
     spare: Ints  # one number: the endorsements that the holders could receive beyond those needed
@@ -45,39 +44,55 @@ class Aim(NamedTuple):
     temperature: float
 
 
+class Scratch(NamedTuple):
+    changed: Ints  # the skills in which two nodes differ
+    gained: Ints  # for each of them, the first node's neighbours that hold it less the second's
+    side: Ints  # 1 if the first node would get it, or -1
+    shared: Bits  # a word for each neighbour of a node
+
+
 @kernel
-def swap_sets(seating: Seating, ground: Ground, aim: Aim, work: int, scratch: Ints, stream: Bits) -> float:
+def swap_sets(seating: Seating, ground: Ground, aim: Aim, work: int, scratch: Scratch, stream: Bits) -> float:
     """Try swaps until `work` neighbours have been read. Return the mean cost of those that had one."""
-    changed, gained, side = scratch[0], scratch[1], scratch[2]
-    costs, costly = 0.0, 0
+    costs, costly, nodes = 0.0, 0, len(ground.rank)
     while work > 0:
-        one = ground.by_degree[draw_below(stream, len(ground.by_degree))]
-        other = _partner(seating, ground, aim, one, stream)
-        count = _differences(seating.rows, one, other, changed, gained, side)
-        sizes = seating.sizes[seating.set_at[other]] - seating.sizes[seating.set_at[one]]
-        room = sizes * (ground.endorsers[one] - ground.endorsers[other])
-        work -= 2
-        if count == 0 or (room < 0 and seating.spare[0] + room < 0):
-            continue
-        work -= _degree(ground, one) + _degree(ground, other)
-        _count_neighbours(seating.rows, ground, one, other, 1, gained)
-        _count_neighbours(seating.rows, ground, other, one, -1, gained)
-        shift, change = _degree(ground, one) - _degree(ground, other), 0.0
+        first = draw_below(stream, nodes)
+        for place in range(first, first + min(_RUN, 1 + nodes // 1000)):
+            one = place % nodes
+            if ground.rank[one] >= 0:
+                other = _partner(seating, ground, aim, one, stream)
+                change = _try_swap(seating, ground, aim, one, other, scratch, stream)
+                work -= 2 + _degree(ground, one) + _degree(ground, other)
+                costs, costly = costs + max(change, 0.0), costly + (change > 0)
+    return costs / max(costly, 1)
+
+
+@helper
+def _try_swap(
+    seating: Seating, ground: Ground, aim: Aim, one: int, other: int, scratch: Scratch, stream: Bits
+) -> float:
+    """Swap two nodes' sets if that pays, and return its price."""
+    changed, gained, side, _ = scratch
+    count, growth = _differences(seating.rows, one, other, scratch)
+    room = growth * (ground.endorsers[one] - ground.endorsers[other])
+    if count == 0 or (room < 0 and seating.spare[0] + room < 0):
+        return 0.0
+    _count_neighbours(seating.rows, ground, one, other, 1, scratch)
+    _count_neighbours(seating.rows, ground, other, one, -1, scratch)
+    shift, change = _degree(ground, one) - _degree(ground, other), 0.0
+    for index in range(count):
+        skill = changed[index]
+        joined, ends = seating.joined[skill], seating.ends[skill]
+        change += _cost(aim, skill, joined + side[skill] * gained[skill], ends + side[skill] * shift)
+        change -= _cost(aim, skill, joined, ends)
+    if change < 0 or (aim.temperature > 0 and change < aim.temperature * draw_exponential(stream)):
         for index in range(count):
             skill = changed[index]
-            joined, ends = seating.joined[skill], seating.ends[skill]
-            change += _cost(aim, skill, joined + side[skill] * gained[skill], ends + side[skill] * shift)
-            change -= _cost(aim, skill, joined, ends)
-        if change > 0:
-            costs, costly = costs + change, costly + 1
-        if change < 0 or (aim.temperature > 0 and change < aim.temperature * draw_exponential(stream)):
-            for index in range(count):
-                skill = changed[index]
-                seating.joined[skill] += side[skill] * gained[skill]
-                seating.ends[skill] += side[skill] * shift
-            seating.spare[0] += room
-            _exchange(seating, one, other)
-    return costs / max(costly, 1)
+            seating.joined[skill] += side[skill] * gained[skill]
+            seating.ends[skill] += side[skill] * shift
+        seating.spare[0] += room
+        _exchange(seating, one, other)
+    return change
 
 
 @helper
@@ -110,7 +125,9 @@ def _partner(seating: Seating, ground: Ground, aim: Aim, node: int, stream: Bits
 @helper
 def _sharing_a_skill(seating: Seating, ground: Ground, node: int, stream: Bits) -> int:
     """Return a holder of one of the skills of `node`, or -1 if it has none."""
-    size = seating.sizes[seating.set_at[node]]
+    size = 0
+    for word in range(seating.rows.shape[1]):
+        size += popcount(seating.rows[node, word])
     if size == 0:
         return -1
     skill = _nth_skill(seating.rows, node, draw_below(stream, size))
@@ -130,30 +147,36 @@ def _nth_skill(rows: Bits, node: int, position: int) -> int:
 
 
 @helper
-def _differences(rows: Bits, one: int, other: int, changed: Ints, gained: Ints, side: Ints) -> int:
-    """List the skills that just one of two nodes holds. `side` is 1 for those that `one` would get."""
-    count = 0
+def _differences(rows: Bits, one: int, other: int, scratch: Scratch) -> tuple[int, int]:
+    """List the skills that just one of two nodes holds. Return how many, and how many more `other` has."""
+    count = growth = 0
     for word in range(rows.shape[1]):
         bits = rows[one, word] ^ rows[other, word]
         while bits:
-            place = lowest_bit(bits)
-            skill = changed[count] = 64 * word + place
-            gained[skill] = 0
-            side[skill] = 1 if (rows[other, word] >> np.uint64(place)) & np.uint64(1) else -1
-            bits, count = without_lowest(bits), count + 1
-    return count
+            skill = scratch.changed[count] = 64 * word + lowest_bit(bits)
+            scratch.gained[skill], scratch.side[skill] = 0, 2 * has(rows, other, skill) - 1
+            bits, count, growth = without_lowest(bits), count + 1, growth + scratch.side[skill]
+    return count, growth
 
 
 @helper
-def _count_neighbours(rows: Bits, ground: Ground, node: int, partner: int, step: int, gained: Ints) -> None:
+def _count_neighbours(
+    rows: Bits, ground: Ground, node: int, partner: int, step: int, scratch: Scratch
+) -> None:
     """Add `step` for each neighbour that holds a skill in which `node` and `partner` differ."""
-    for slot in range(ground.starts[node], ground.starts[node + 1]):
-        friend = ground.neighbours[slot]
-        if friend != partner:
-            for word in range(rows.shape[1]):
-                bits = rows[friend, word] & (rows[node, word] ^ rows[partner, word])
+    for word in range(rows.shape[1]):
+        differing = rows[node, word] ^ rows[partner, word]
+        if differing:
+            found = 0
+            # No branch in this loop, so the processor fetches many neighbours' rows at once.
+            for slot in range(ground.starts[node], ground.starts[node + 1]):
+                friend = ground.neighbours[slot]
+                scratch.shared[found] = rows[friend, word] & differing
+                found += (scratch.shared[found] != 0) & (friend != partner)
+            for index in range(found):
+                bits = scratch.shared[index]
                 while bits:
-                    gained[64 * word + lowest_bit(bits)] += step
+                    scratch.gained[64 * word + lowest_bit(bits)] += step
                     bits = without_lowest(bits)
 
 

@@ -38,10 +38,8 @@ class _Xml(NamedTuple):
         yield from map(self.node.format, nodes)
         yield self.middle
         for block in blocks(len(arcs.skill), 1 << 16):
-            named = (
-                map(names.__getitem__, column[block].tolist())
-                for names, column in zip((nodes, nodes, skills), arcs, strict=True)
-            )
+            endorsers, endorsees, columns = (column.tolist() for column in arcs.take(block))
+            named = (nodes[u] for u in endorsers), (nodes[v] for v in endorsees), (skills[s] for s in columns)
             yield "".join(map(self.edge.format, range(block.start, block.stop), *named))
         yield self.tail
 
@@ -87,7 +85,7 @@ def _write_parquet(path: Path, network: Network, arcs: Arcs) -> None:
     schema = pa.schema({title: values.type for title, values in columns.items()})
     with parquet.ParquetWriter(path, schema) as writer:
         for block in blocks(len(arcs.skill)):
-            taken = [values.take(index[block]) for values, index in zip(columns.values(), arcs, strict=True)]
+            taken = [values.take(at) for values, at in zip(columns.values(), arcs.take(block), strict=True)]
             writer.write_table(pa.table(taken, schema=schema))
 
 

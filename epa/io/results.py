@@ -54,6 +54,11 @@ def load(path: PathLike, *, problem: ProblemClass | None = None) -> Network:
         rebuilt = problem_of(folder, files, record, problem)
     except Damaged as error:
         raise InputError(f"{path} has changed since it was written: {error}; write it again") from None
+    if problem and not np.isclose(delta := rebuilt.distance(files.achieved), record["delta"], atol=0):
+        raise InputError(
+            f"{type(rebuilt).__name__} gives the result in {path} a delta of {delta:.6g}, not its "
+            f"{record['delta']:.6g}; give the class that it was solved with, {record['problem']['class']}"
+        )
     arcs = _in_order(Arcs(files.endorser, files.endorsee, files.skill))
     result = Result(
         problem=rebuilt,
@@ -131,4 +136,4 @@ def _in_order(arcs: Arcs) -> Arcs:
     """Return arcs in the order of endorsee and skill, as they were drawn; a user may have sorted the file."""
     keys = arcs.endorsee.astype(np.int64) << 16 | arcs.skill
     order = slice(None) if (keys[1:] >= keys[:-1]).all() else np.argsort(keys, kind="stable")
-    return Arcs(*(read_only(column[order]) for column in arcs))  # type: ignore[arg-type]
+    return arcs.take(order)

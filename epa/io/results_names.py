@@ -18,7 +18,7 @@ def kind_of(names: Sequence[Hashable]) -> str:
     types = {int} if isinstance(names, range) else set(map(type, names))
     if all(issubclass(kind, str) for kind in types):
         return "text"
-    return "integer" if all(issubclass(kind, Integral) and kind is not bool for kind in types) else "other"
+    return "integer" if bool not in types and all(issubclass(kind, Integral) for kind in types) else "other"
 
 
 def labels_of(names: Sequence[Hashable]) -> Sequence[Hashable]:

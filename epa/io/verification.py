@@ -63,7 +63,7 @@ def verify(path: PathLike, *, problem: ProblemClass | None = None) -> Verificati
     except Damaged as error:
         found, delta = [str(error)], None
     score = f"delta is {delta:.6g}" if delta is not None else "the achieved pattern is right"
-    text = f"{path} is sound: all {record['endorsements']:,} endorsements lie on edges, and {score}."
+    text = f"{path} is sound: every endorsement lies on an edge, and {score}."
     if delta is None:
         name = record["problem"]["class"]
         text += f" Delta is not recomputed, as {name} defines it: use epa.verify(folder, problem={name})."
@@ -89,7 +89,7 @@ def _audit(files: Files, record: Mapping[str, Any]) -> tuple[list[str], float | 
     delta = None
     if not record["problem"]["own_distance"]:
         delta = float(np.square(files.weights * (files.target - pattern)).sum() / skills**2)
-        found += _compare("delta", record["delta"], delta)
+        found += _compare("delta", record["delta"], delta, _noise(files))
     sizes = {"nodes": nodes, "edges": len(files.edges), "skills": skills, "holdings": held.nnz}
     for name, size in {**sizes, "endorsements": len(files.skill)}.items():
         if record[name] != size:
@@ -99,10 +99,17 @@ def _audit(files: Files, record: Mapping[str, Any]) -> tuple[list[str], float | 
     return [*found, *_false_claims(files, record)], delta
 
 
-def _compare(name: str, claimed: float | None, value: float | None) -> list[str]:
-    if claimed is not None and value is not None and math.isclose(claimed, value, rel_tol=_ROUNDING):
-        return []
-    return [] if claimed == value else [f"{MARKER} has {name} {claimed}; the files give {value}"]
+def _compare(name: str, claimed: float | None, value: float | None, noise: float = 0.0) -> list[str]:
+    if claimed is None or value is None:
+        same = claimed is value
+    else:
+        same = math.isclose(claimed, value, rel_tol=_ROUNDING, abs_tol=noise)
+    return [] if same else [f"{MARKER} has {name} {claimed}; the files give {value}"]
+
+
+def _noise(files: Files) -> float:
+    """Return the delta that rounding a target to 15 digits can leave of an exact match."""
+    return 1e-27 * float(np.square(files.weights).mean())
 
 
 def _illegal_edges(files: Files, directed: bool) -> Iterator[str]:
@@ -142,10 +149,9 @@ def _illegal_matrices(files: Files) -> Iterator[str]:
 
 def _false_claims(files: Files, record: Mapping[str, Any]) -> Iterator[str]:
     delta, bound = record["delta"], record["lower_bound"]
-    noise = 1e-27 * float(np.square(files.weights).mean())
     if not 0 <= bound <= delta:
         yield f"{MARKER} has the lower bound {bound}, which is not between 0 and its delta {delta}"
-    elif record["optimal"] and delta > bound * (1 + 1e-6) + noise:
+    elif record["optimal"] and delta > bound * (1 + 1e-6) + _noise(files):
         yield f"{MARKER} calls delta {delta} optimal, and its lower bound is only {bound}"
     if not math.isclose(last := float(files.trace[-1, 2]), delta, rel_tol=_ROUNDING):
         yield f"trace.csv ends at delta {last}, and {MARKER} has {delta}"

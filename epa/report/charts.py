@@ -31,4 +31,4 @@ def tail(histogram: Ints, x_title: str, y_title: str) -> Chart:
     # Values that would be drawn on top of each other are left out.
     cells = np.round(np.log(np.column_stack([values, at_least[values]])) * 25)
     values = values[np.unique(cells, axis=0, return_index=True)[1]]
-    return Chart(x_title, y_title, log_axis(values), log_axis(at_least[values]))
+    return Chart(x_title, y_title, log_axis(values), log_axis(at_least[values], shares=True))

@@ -11,7 +11,7 @@ from epa.model.arrays import Ints
 
 WIDTH, HEIGHT = 1000, 620
 _MOST_NODES = 150
-_MOST_EDGES = 900
+_MOST_EDGES = 450
 _BRANCHES = 5  # new neighbours taken from one node, or a hub would fill the drawing with its leaves
 _COLOURED_SKILLS = 6
 _MOST_NAMED = 40  # nodes whose names fit beside them
@@ -80,7 +80,8 @@ def _snowball(network: Network) -> Ints:
         queue = deque([seed])
         while queue and len(taken) < _MOST_NODES:
             node = queue.popleft()
-            near = rng.permutation(endorsers[starts[node] : starts[node + 1]])[: 2 * _MOST_NODES].tolist()
+            pool = endorsers[starts[node] : starts[node + 1]]
+            near = pool[rng.choice(len(pool), min(len(pool), 2 * _MOST_NODES), replace=False)].tolist()
             fresh = [other for other in near if other not in taken][:_BRANCHES]
             taken |= dict.fromkeys(fresh)
             queue += fresh

@@ -57,7 +57,7 @@ def _worst_entries(
     result: Result, errors: np.typing.NDArray[np.float64]
 ) -> list[tuple[str, str, float, float]]:
     """Return the two skills, the target and the achieved value of the entries that are furthest off."""
-    count = min(_WORST_ENTRIES, np.count_nonzero(errors))
+    count = min(_WORST_ENTRIES, int(np.count_nonzero(errors)))
     worst = np.argpartition(-errors, count - 1, axis=None)[:count]
     rows, columns = np.unravel_index(worst[np.argsort(-errors.ravel()[worst], kind="stable")], errors.shape)
     skills, target = result.problem.skills, result.problem.target

@@ -61,7 +61,7 @@ def write_page(path: PathLike, template: str, **values: Any) -> None:
     """Fill in a template that extends base.html. Every value is escaped."""
     page = _templates().get_template(template).render(version=epa.__version__, **values)
     with whole_file(path) as scratch:
-        scratch.write_text(page, encoding="utf-8")
+        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
 @cache

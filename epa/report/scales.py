@@ -1,4 +1,4 @@
-"""Axes for the result report's charts, which are plain SVG: loading Matplotlib takes longer than a small job."""
+"""Axes for the result report's charts. They are plain SVG, as Matplotlib takes longer than a small job."""
 
 import math
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Chart(NamedTuple):
     level: float | None = None  # the place of a dashed horizontal line
 
 
-def log_axis(values: ArrayLike) -> Axis:
+def log_axis(values: ArrayLike, *, shares: bool = False) -> Axis:
     """Spread values over whole powers of ten. Zeros get a tick of their own, one step below."""
     numbers = np.asarray(values, float)
     positive = numbers > 0
@@ -35,8 +35,10 @@ def log_axis(values: ArrayLike) -> Axis:
         return Axis(np.zeros(len(numbers)), [(0.0, "0")])
     powers = np.log10(numbers, out=np.zeros(len(numbers)), where=positive)
     low, high = math.floor(powers[positive].min()), math.ceil(powers[positive].max())
+    low = min(low, -1) if shares else low
     step = max(1, math.ceil((high - low) / (_MOST_TICKS - 1)))
-    high = low + step * max(1, math.ceil((high - low) / step))
+    span = step * max(1, math.ceil((high - low) / step))
+    low, high = (high - span, high) if shares else (low, low + span)
     start = low if positive.all() else low - step
     decimal = low >= -3 and high <= 6
     ticks = [
@@ -47,4 +49,4 @@ def log_axis(values: ArrayLike) -> Axis:
 
 
 def _power_of_ten(power: int, decimal: bool) -> str:
-    return f"{10.0**power:,.{max(0, -power)}f}" if decimal else f"1e{power}"
+    return f"{10.0**power:,.{max(0, -power)}f}" if decimal or power == 0 else f"1e{power}"

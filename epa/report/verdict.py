@@ -33,11 +33,14 @@ def verdict(result: Result, errors: Floats, *, exact: bool, own_distance: bool) 
     details = [_largest_errors(errors)]
     if own_distance:
         details.append("Delta is measured by the problem's own distance.")
-    return Verdict(_headline(result, float(errors.max())), [*details, _standing(result)], in_words)
+    return Verdict(_headline(result, errors), [*details, _standing(result)], in_words)
 
 
-def _headline(result: Result, worst: float) -> str:
-    if worst <= _CLOSE:
+def _headline(result: Result, errors: Floats) -> str:
+    problem, worst = result.problem, errors.max()
+    # One percentage point is no small error for a skill that one node in a hundred should hold.
+    allowed = np.maximum(0.1 * problem.target.diagonal(), 1 / problem.n_nodes)
+    if worst <= _CLOSE and (errors.diagonal() <= allowed).all():
         fit = "matches the target closely"
     else:
         fit = "matches the target roughly" if worst <= _ROUGH else "is far from the target in places"
@@ -45,10 +48,10 @@ def _headline(result: Result, worst: float) -> str:
 
 
 def _largest_errors(errors: Floats) -> str:
-    frequency = errors.diagonal().max()
-    text = f"The largest error is {_points(frequency)} in a skill's frequency"
+    text = f"The largest error is {_points(errors.diagonal().max())} in a skill's frequency"
     if len(errors) > 1:
-        text += f" and {_points(errors.max(where=~np.eye(len(errors), dtype=bool), initial=0))} in a co-occurrence"
+        elsewhere = errors[~np.eye(len(errors), dtype=bool)]
+        text += f" and {_points(elsewhere.max())} in a co-occurrence"
     return text + "."
 
 
