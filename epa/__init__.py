@@ -9,10 +9,24 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from epa.analysis.info import graph_info as graph_info
+    from epa.analysis.measure import measure_pattern as measure_pattern
+    from epa.arcs.endorse import endorse as endorse
+    from epa.arcs.network import Network as Network
     from epa.errors import InputError as InputError
     from epa.errors import SolverError as SolverError
+    from epa.exact.decide import check as check
+    from epa.exact.reduction import from_intersections as from_intersections
+    from epa.experiments.benchmark import bench as bench
+    from epa.experiments.suites import load_suite as load_suite
+    from epa.experiments.tuning import tune as tune
     from epa.growth.grow import grow as grow
     from epa.io.config import read_config as read_config
+    from epa.io.graphs import read_graph as read_graph
+    from epa.io.matrices import read_matrix as read_matrix
+    from epa.io.matrices import read_pattern as read_pattern
+    from epa.io.results import load as load
+    from epa.io.verification import verify as verify
     from epa.model.graph import Graph as Graph
     from epa.model.matrix import Matrix as Matrix
     from epa.model.planted import planted as planted
@@ -33,6 +47,7 @@ _MODULES = {
     "InputError": "errors",
     "Interrupted": "search.result",
     "Matrix": "model.matrix",
+    "Network": "arcs.network",
     "Problem": "model.problem",
     "Result": "search.result",
     "Run": "search.run",
@@ -40,11 +55,24 @@ _MODULES = {
     "SolverError": "errors",
     "State": "model.state",
     "Stop": "search.stop",
+    "bench": "experiments.benchmark",
+    "check": "exact.decide",
     "check_solver": "search.conformance",
+    "endorse": "arcs.endorse",
+    "from_intersections": "exact.reduction",
+    "graph_info": "analysis.info",
     "grow": "growth.grow",
+    "load": "io.results",
+    "load_suite": "experiments.suites",
+    "measure_pattern": "analysis.measure",
     "planted": "model.planted",
     "read_config": "io.config",
+    "read_graph": "io.graphs",
+    "read_matrix": "io.matrices",
+    "read_pattern": "io.matrices",
     "solve": "search.solve",
+    "tune": "experiments.tuning",
+    "verify": "io.verification",
 }
 __all__ = list(_MODULES)
 

@@ -1,33 +1,52 @@
-"""The dichotomised Gaussian: a node holds a skill where its hidden normal score is among the highest."""
+"""The dichotomised Gaussian: a person holds a skill where their hidden normal score is among the highest."""
 
+import math
 from functools import cache
+from itertools import pairwise
+from statistics import NormalDist
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from epa.compiled.bits import pack, transposed
 from epa.compiled.jit import helper, kernel
-from epa.model.arrays import Floats, Holdings, Ints
+from epa.model.arrays import Bits, Floats, Holdings, Ints
 from epa.search.run import Run
 
+from ._board import Singles
+from ._threads import in_order
+
 _BLOCK_CELLS = 2**21  # scores drawn at a time
+_BLOCK_PAIRS = 2**15  # correlations fitted at a time
 _STEPS = 96  # of the integral from independence to full correlation
+_FACTORING_SECONDS = 5e-10  # times skills³, on a slow machine
 
 
-def gaussian_holdings(totals: Ints, pairs: Floats, people: int, run: Run) -> Holdings:
-    """Return people × skills holdings with exactly `totals` holders, and about `pairs` in common."""
-    holdings = np.zeros((people, len(totals)), bool)
-    blocks = np.linspace(0, people, 1 + -(-holdings.size // _BLOCK_CELLS)).astype(int).tolist()
-    # One thread, so that the result and the time compare across machines and worker counts.
+def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run) -> Bits:
+    """Return packed rows with exactly `totals` holders, and about `pairs` in common.
+
+    If the run ends meanwhile, the rows drawn so far are repeated.
+    """
+    skills = len(totals)
+    rows = np.zeros((people, -(-skills // 64)), np.uint64)
+    blocks = list(pairwise(np.linspace(0, people, 1 + -(-people * skills // _BLOCK_CELLS)).astype(int)))
+    seeds = run.rng.integers(2**63, size=len(blocks))
+
+    def draw(block: int) -> int:
+        first, end = blocks[block]
+        scores = np.random.default_rng(seeds[block]).standard_normal((skills, end - first), np.float32)
+        quotas = totals * end // people - totals * first // people
+        chosen = _highest(scores if mixing is None else mixing @ scores, quotas)
+        rows[first:end] = transposed(pack(chosen), end - first)
+        return int(end)
+
+    # One thread in BLAS, so that the result and the time compare across machines and worker counts.
     with _libraries().limit(limits=1):
-        mixing = _square_root(_correlations(totals / people, _cuts(totals / people), pairs / people))
-        for first, end in zip(blocks, blocks[1:], strict=False):
-            if first and run.done:
-                holdings[first:end] = holdings[np.arange(end - first) % first]
-            else:
-                scores = mixing @ run.rng.standard_normal((len(totals), end - first), np.float32)
-                quotas = totals * end // people - totals * first // people
-                holdings[first:end] = _highest(scores, quotas).T
-    return holdings
+        mixing = _mixing(totals / people, pairs / people, run)
+        drawn = max(in_order(draw, range(len(blocks)), run))
+    if drawn < people:
+        rows[drawn:] = np.resize(rows[:drawn], rows[drawn:].shape)
+    return rows
 
 
 @cache
@@ -35,20 +54,27 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _cuts(shares: Floats) -> Floats:
-    from statistics import NormalDist
+def _mixing(shares: Floats, joint: Floats, run: Run) -> Singles | None:
+    """Return a square root of the scores' correlations, or None if time does not allow one."""
+    skills = len(shares)
+    cuts = np.array([NormalDist().inv_cdf(share) for share in np.clip(shares, 1e-9, 1 - 1e-9)])
+    correlations, step = np.eye(skills), max(1, _BLOCK_PAIRS // skills)
 
-    return np.array([NormalDist().inv_cdf(share) for share in np.clip(shares, 1e-9, 1 - 1e-9)])
+    def fit(first: int) -> None:
+        _correlate(shares, cuts, joint, first, min(skills, first + step), correlations)
 
-
-def _square_root(correlations: Floats) -> np.ndarray:
-    """Factor the matrix without its negative part: pairs fitted one by one need not agree."""
+    in_order(fit, range(0, skills, step), run)
+    if skills > 200 and (
+        run.done or run.seconds + _FACTORING_SECONDS * skills**3 > (run.stop.time_limit or math.inf)
+    ):
+        return None
+    # Pairs fitted one by one need not agree, so the matrix may have a negative part to drop.
     values, vectors = np.linalg.eigh(correlations)
-    root: np.ndarray = (vectors * np.sqrt(np.maximum(values, 1e-4))).astype(np.float32)
+    root: Singles = ((vectors * np.sqrt(np.maximum(values, 1e-4))) @ vectors.T).astype(np.float32)
     return root
 
 
-def _highest(scores: np.ndarray, quotas: Ints) -> Holdings:
+def _highest(scores: Singles, quotas: Ints) -> Holdings:
     chosen = np.zeros(scores.shape, bool)
     for row, marks, quota in zip(scores, chosen, quotas.tolist(), strict=True):
         if quota:
@@ -60,13 +86,11 @@ def _highest(scores: np.ndarray, quotas: Ints) -> Holdings:
 
 
 @kernel
-def _correlations(shares: Floats, cuts: Floats, joint: Floats) -> Floats:
-    correlations = np.ones_like(joint)
-    for one in range(len(shares)):
+def _correlate(shares: Floats, cuts: Floats, joint: Floats, first: int, end: int, found: Floats) -> None:
+    for one in range(first, end):
         for other in range(one):
             excess = joint[one, other] - shares[one] * shares[other]
-            correlations[one, other] = correlations[other, one] = _tetrachoric(cuts[one], cuts[other], excess)
-    return correlations
+            found[one, other] = found[other, one] = _tetrachoric(cuts[one], cuts[other], excess)
 
 
 @helper

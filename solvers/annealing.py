@@ -1,19 +1,64 @@
+import math
 from dataclasses import dataclass
+from typing import Any
 
+from epa.compiled.moves import Objective
+from epa.errors import require_number
 from epa.model.arrays import Holdings
 from epa.model.problem import Problem
 from epa.search.run import Run
 from epa.search.solver import Solver
+from epa.search.stop import Stop
 
-from .copula import Copula
-from .late_acceptance import LateAcceptance
+from ._board import best_of, holdings_of
+from ._cooling import Cooling
+from ._plan import nearest_plan
+from ._scan import WIDEST
+from ._start import first_board
+
+_CELLS = (2_000, 200_000)  # a sweep counts at least and at most this many, which keeps the effort sensible
 
 
 @dataclass(frozen=True)
 class Annealing(Solver):
-    """Late acceptance from a copula start."""
+    """Simulated annealing on delta from a copula start, at temperatures that the instance suggests."""
 
     name = "annealing"
+    needs_epa = True
+
+    sweeps: int = 300  # the default budget, in evaluations for each cell of the holdings
+    hot: float = 0.5  # the first temperature, in costs of a typical count that is off by one
+    cold: float = 0.1  # the last, in costs of the cheapest such count
+    breadth: int = 32  # a move is the cheapest among this many people
+    flips: float = 0.2  # the share of moves that change a skill's total
+
+    def __post_init__(self) -> None:
+        require_number("sweeps", self.sweeps, 1, 10**9, whole=True)
+        require_number("hot", self.hot, 1e-6, 1e6)
+        require_number("cold", self.cold, 1e-6, 1e6)
+        require_number("breadth", self.breadth, 1, WIDEST, whole=True)
+        require_number("flips", self.flips, 0, 1)
+
+    def default_stop(self, problem: Problem) -> Stop:
+        return Stop(threshold=0, evaluations=self._effort(problem))
+
+    def search_space(self) -> dict[str, Any]:
+        from optuna.distributions import FloatDistribution, IntDistribution
+
+        return {
+            "hot": FloatDistribution(0.01, 30, log=True),
+            "cold": FloatDistribution(0.003, 1, log=True),
+            "breadth": IntDistribution(1, WIDEST, log=True),
+            "flips": FloatDistribution(0.01, 0.9),
+        }
 
     def search(self, problem: Problem, run: Run) -> Holdings:
-        return run.delegate(LateAcceptance(), run.delegate(Copula(), run.start))
+        objective = Objective.of(problem)
+        board = first_board(problem, objective, nearest_plan(objective, len(problem.endorsable)), run)
+        cooling = Cooling(self.hot, self.cold, self.breadth, self.flips)
+        while not run.done:  # one cooling fills a limit; without any, coolings repeat
+            cooling.run(board, run, self._effort(problem) if run.progress is None else math.inf)
+        return holdings_of(problem, best_of(board))
+
+    def _effort(self, problem: Problem) -> int:
+        return self.sweeps * min(max(len(problem.endorsable) * problem.n_skills, _CELLS[0]), _CELLS[1])

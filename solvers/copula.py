@@ -3,11 +3,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from epa.model.arrays import Holdings
-from epa.model.problem import Problem, no_holdings
+from epa.model.problem import Problem
 from epa.search.run import Run
 from epa.search.solver import Solver
 
-from ._gaussian import gaussian_holdings
+from ._board import holdings_of
+from ._gaussian import gaussian_rows
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,5 @@ class Copula(Solver):
         people = len(problem.endorsable)
         totals = np.minimum(np.rint(np.diagonal(problem.target) * problem.n_nodes), people).astype(np.int64)
         pairs = problem.target * totals[:, None]
-        holdings = no_holdings(problem)
-        holdings[problem.endorsable] = gaussian_holdings(totals, (pairs + pairs.T) / 2, people, run)
-        return run.better_of_start_and(holdings)
+        rows = gaussian_rows(totals, (pairs + pairs.T) / 2, people, run)
+        return run.better_of_start_and(holdings_of(problem, rows))

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import epa
-from epa.cli import growing, solving
+from epa.cli import benching, checking, growing, reading, results, solving, tuning
 from epa.cli.output import StderrHandler, say_error
 from epa.errors import InputError, SolverError
 
@@ -22,7 +22,12 @@ COMMANDS = (
     solving.generate,
     solving.solve,
     growing.grow,
+    *results.COMMANDS,
+    *reading.COMMANDS,
+    *checking.COMMANDS,
     solving.solvers,
+    *benching.COMMANDS,
+    *tuning.COMMANDS,
 )
 for command in COMMANDS:
     app.command()(command)

@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from epa.compiled.jit import helper
+from epa.compiled.jit import helper, kernel
 from epa.model.arrays import Bits, Holdings
 
 if TYPE_CHECKING:
@@ -56,3 +56,20 @@ def pack(holdings: Holdings) -> Bits:
 
 def unpack(rows: Bits, skills: int) -> Holdings:
     return np.unpackbits(rows.view(np.uint8), axis=1, count=skills, bitorder="little").view(bool)
+
+
+def transposed(rows: Bits, width: int) -> Bits:
+    """Return the `width` columns of packed rows, packed in their turn."""
+    columns = np.zeros((width, -(-len(rows) // 64)), np.uint64)
+    _transpose(rows, columns)
+    return columns
+
+
+@kernel
+def _transpose(rows: Bits, columns: Bits) -> None:
+    for word in range(rows.shape[1]):
+        for row in range(len(rows)):
+            held = rows[row, word]
+            while held:
+                columns[64 * word + lowest_bit(held), row >> 6] |= bit(row)
+                held = without_lowest(held)

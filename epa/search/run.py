@@ -114,7 +114,7 @@ class Run:
 
         The first stretches are short, so that the trace shows the early gains.
         """
-        return max(0, int(min(most, self._evaluations_left, max(32, self.evaluations // 8))))
+        return max(0, int(min(most, self.evaluations_left, max(32, self.evaluations // 8))))
 
     def spend(self, evaluations: int, delta: float = math.inf, *, ago: int = 0) -> None:
         """Count evaluations made outside a state, whose best `delta` was found `ago` evaluations back."""
@@ -135,7 +135,7 @@ class Run:
         if self.stop.time_limit is not None:
             asked = replace(asked, time_limit=max(1e-9, share * (self.stop.time_limit - self.seconds)))
         if self.stop.evaluations not in (None, math.inf):
-            asked = replace(asked, evaluations=max(1, int(share * self._evaluations_left)))
+            asked = replace(asked, evaluations=max(1, int(share * self.evaluations_left)))
         stage = Run(self._ledger, solver, asked, start, self.rng, self.threads)
         stage._parent = self
         holdings = stage._search()
@@ -154,7 +154,7 @@ class Run:
         return holdings
 
     @property
-    def _evaluations_left(self) -> float:
+    def evaluations_left(self) -> float:
         return (self.stop.evaluations or math.inf) - self.evaluations
 
     @property
