@@ -1,9 +1,11 @@
 from dataclasses import dataclass
 
+from epa.errors import InputError
 from epa.model.arrays import Holdings
 from epa.model.problem import Problem
 from epa.search.run import Run
 from epa.search.solver import Solver
+from epa.search.stop import Stop
 
 
 @dataclass(frozen=True)
@@ -13,5 +15,18 @@ class CPSAT(Solver):
     name = "cpsat"
     needs_epa = True
 
+    def default_stop(self, problem: Problem) -> Stop:
+        return Stop(threshold=0, evaluations=300_000)
+
     def search(self, problem: Problem, run: Run) -> Holdings:
-        return run.state().holdings
+        from epa.exact.models import MOST_PRODUCTS, SET_SKILLS
+        from epa.exact.optimum import Optimiser
+
+        skills, people = problem.n_skills, len(problem.endorsable)
+        most = MOST_PRODUCTS // (skills * (skills + 1) // 2)
+        if skills > SET_SKILLS and people > most:
+            raise InputError(
+                f"{skills:,} skills on {people:,} nodes is too large for cpsat, which takes {SET_SKILLS} skills "
+                f"on any number of nodes, or {skills:,} skills on {most:,}; use the solver auto"
+            )
+        return Optimiser(problem, run).search()

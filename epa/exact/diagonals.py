@@ -12,6 +12,8 @@ from epa.exact.relaxation import Costs
 from epa.exact.tangents import Tangents
 from epa.model.arrays import Floats, Ints
 
+_NODE_SIZE = 50  # the memory that a node takes besides, in options
+
 
 class _Options(NamedTuple):
     """The holders still open to the skills not yet fixed, grouped by skill, with what each would add."""
@@ -39,6 +41,7 @@ class Diagonals:
 
     def __init__(self, costs: Costs, centre: Floats, ceiling: float, width: int) -> None:
         self.work = 0  # the options priced so far
+        self.stored = 0  # the options that open nodes keep in memory
         self._tangents = tangents = _best_tangents(costs, centre, ceiling)
         self._queue: list[tuple[float, int, _Node, int]] = []
         self._order = itertools.count(0, -1)  # among equals, the deepest first
@@ -96,7 +99,11 @@ class Diagonals:
         )
 
     def _enqueue(self, node: _Node, branch: int) -> None:
-        if branch < len(node.branches.extra):
+        if branch == 0:
+            self.stored += len(node.branches.skill) + len(node.others.skill) + _NODE_SIZE
+        if branch == len(node.branches.extra):
+            self.stored -= branch + len(node.others.skill) + _NODE_SIZE
+        else:
             cost = node.cost + float(node.branches.extra[branch])
             heapq.heappush(self._queue, (cost, next(self._order), node, branch))
 

@@ -48,10 +48,9 @@ class Tangents:
         ends = np.vstack([self.low, self.high])
         allowed = self.least + room
         # `single` may rise from the low end before it falls to its dip, and only rises after that.
-        points = np.vstack([self._dip, self.low])
+        points = np.vstack([self._dip, ends])
         fits = self.single(self.costs.skills, points) <= allowed
-        inner = np.tile(points[fits.argmax(axis=0), self.costs.skills], (2, 1))
-        inner = np.where(self.single(self.costs.skills, ends) <= allowed, ends, inner)
+        inner = np.vstack([np.where(fits, points, self.high).min(0), np.where(fits, points, self.low).max(0)])
         while (np.abs(ends - inner) > 1).any():
             middle = (ends + inner) // 2
             fits = self.single(self.costs.skills, middle) <= allowed

@@ -1,0 +1,106 @@
+"""The command `check`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import epa
+from epa.cli.options import Directed, Force, Json, Seed
+from epa.cli.output import answer, progress_bar, table
+from epa.errors import InputError
+from epa.io.atomic import require_free_folder
+
+if TYPE_CHECKING:
+    from epa.exact.answer import Answer
+
+_LINES = 32  # of a witness, on the terminal
+_LONGEST = 4_000  # characters of an inequality, on the terminal
+
+
+def check(
+    target: Annotated[Path | None, Option(metavar="FILE", help="The target M.")] = None,
+    graph: Annotated[Path | None, Option(metavar="FILE", help="The graph to realise it on.")] = None,
+    directed: Directed = None,
+    nodes: Annotated[int | None, Option(metavar="N", help="Or any connected graph of N nodes.")] = None,
+    tolerance: Annotated[
+        str, Option(metavar="T", help="Let each entry be off by T, such as 0.005 or 1/200.")
+    ] = "0",
+    intersections: Annotated[
+        Path | None, Option(metavar="FILE", help="Ask instead for sets with the intersection matrix P.")
+    ] = None,
+    universe: Annotated[
+        int | None, Option(metavar="N", help="The elements that the sets may use.  [default: any number]")
+    ] = None,
+    smallest: Annotated[
+        bool, Option("--smallest", help="Find the fewest nodes or elements, up to --nodes or --universe.")
+    ] = False,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="Answer unknown after this long (inf: never).")
+    ] = 60,
+    threads: Annotated[int, Option(metavar="N", help="Let the search use N threads.")] = 1,
+    seed: Seed = 0,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Save the answer and its witness here.")] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Decide whether a pattern, or sets with given intersections, can exist."""
+    if out:
+        require_free_folder(out, force=force, marker="check.json")
+    with progress_bar() as show:
+        show("checking", None)
+        found = epa.check(
+            tolerance=_number(tolerance),
+            target=epa.read_pattern(target) if target else None,
+            graph=epa.read_graph(graph, directed=directed) if graph else None,
+            nodes=nodes,
+            intersections=epa.read_matrix(intersections) if intersections else None,
+            universe=universe,
+            smallest=smallest,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+        )
+        if out:
+            found.save(out, force=force)
+    answer({**found.summary(), "out": out and str(out)}, "\n".join(_in_words(found, out)), as_json=as_json)
+
+
+def _number(text: str) -> float:
+    from epa.io.numbers import to_float
+
+    try:
+        return to_float(text.strip(), ".")
+    except ValueError as error:
+        raise InputError(f"the tolerance is {text!r}; {error}") from None
+
+
+def _in_words(found: "Answer", out: Path | None) -> Iterable[str]:
+    yield f"{found.verdict}: {found.reason}"
+    if (rule := found.inequality) and rule not in found.reason:
+        yield f"Violated: {rule if len(rule) <= _LONGEST else 'an inequality that --json gives in full'}"
+    if found.witness:
+        rows = _witness_rows(found)
+        if 1 < len(rows) <= _LINES + 1:
+            yield table(rows)
+        elif len(rows) > 1 and not out:
+            yield "The witness is too long to show; --out saves it."
+    if out:
+        yield f"Saved in {out}"
+
+
+def _witness_rows(found: "Answer") -> list[tuple[str, str]]:
+    sets, witness = found.summary()["sets"], found.witness
+    if sets and max(map(len, sets.values())) <= _LINES:
+        return [("Set", "Elements"), *((name, " ".join(map(str, held))) for name, held in sets.items())]
+    assert witness is not None
+    rows = [("Count", "Skills held" if found.question.intersections is None else "In the sets")]
+    for times, row in zip(witness.times[: _LINES + 1], witness.rows, strict=False):
+        rows.append(
+            (f"{times:,}", ", ".join(name for name, held in zip(found.skills, row, strict=True) if held))
+        )
+    return rows
+
+
+COMMANDS = (check,)

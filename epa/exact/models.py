@@ -1,0 +1,148 @@
+"""CP-SAT models of holdings: an integer for each set of skills, or a Boolean for each node and skill."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from epa.exact.budget import Budget
+from epa.exact.question import Question, Witness
+from epa.exact.ratios import ratio_at_least
+from epa.model.arrays import Holdings, Ints
+
+SET_SKILLS = 12
+MOST_SETS = 2**SET_SKILLS
+MOST_PRODUCTS = 50_000  # nodes × pairs of skills
+_LISTED_CELLS = 2**22  # sets × skills looked at, before the relations thin them out
+
+Counts = dict[tuple[int, int], Any]  # a variable for each i ≤ j
+Sum = cp_model.LinearExpr.sum
+
+
+@dataclass
+class Model:
+    name: str
+    model: cp_model.CpModel
+    counts: Counts
+    witness: Callable[[cp_model.CpSolver], Witness]
+    options: dict[str, Any]
+
+
+def count_variables(model: cp_model.CpModel, low: Ints, high: Ints) -> Counts:
+    places = itertools.combinations_with_replacement(range(len(low)), 2)
+    return {place: model.new_int_var(int(low[place]), int(high[place]), "") for place in places}
+
+
+def keep_tolerance(model: cp_model.CpModel, counts: Counts, question: Question, budget: Budget) -> None:
+    """Tie each overlap to the holders. The box alone is wider than the question."""
+    for i, j in itertools.permutations(range(len(question.skills)), 2) if question.tolerance else ():
+        budget.check()
+        both, holders = counts[min(i, j), max(i, j)], counts[i, i]
+        largest, (least, most) = max(int(question.box[1][i, i]), 1), question.shares(i, j)
+        least, most = ratio_at_least(least, largest), -ratio_at_least(-most, largest)
+        model.add(least.denominator * both >= least.numerator * holders)
+        model.add(most.denominator * both <= most.numerator * holders)
+        if least:
+            model.add(holders >= 1)
+
+
+def models_of(low: Ints, high: Ints, people: int, relations: Sequence[Ints], budget: Budget) -> list[Model]:
+    """Return the models small enough to build, of holdings whose counts lie from `low` to `high`.
+
+    Each relation z says that z · (row, 1) = 0 for everybody's row.
+    """
+    models = []
+    if (rows := _possible_sets(high, relations)) is not None:
+        models.append(_set_model(rows, low, high, people))
+    used = min(people, int(np.trace(high)))
+    products = used * int(np.count_nonzero(np.triu(high)))
+    if products <= MOST_PRODUCTS and (rows is None or len(rows) > products / 8):
+        models.append(_matrix_model(low, high, used, relations, budget))
+    return models
+
+
+def _possible_sets(high: Ints, relations: Sequence[Ints]) -> Holdings | None:
+    """List the sets in which all skills may meet, unless there are too many."""
+    rows = np.zeros((1, len(high)), bool)
+    for skill in np.flatnonzero(np.diagonal(high)):
+        joined = rows[~rows[:, high[skill] == 0].any(axis=1)]
+        joined[:, skill] = True
+        rows = np.vstack([rows, joined])
+        if rows.size > _LISTED_CELLS:
+            return None
+    for relation in relations:
+        rows = rows[rows @ relation[:-1] + relation[-1] == 0]
+    return rows if len(rows) <= MOST_SETS else None
+
+
+def _set_model(rows: Holdings, low: Ints, high: Ints, people: int) -> Model:
+    model = cp_model.CpModel()
+    counts = count_variables(model, low, high)
+    most = [int(high[np.ix_(row, row)].min(initial=people)) for row in rows]
+    times = np.array([model.new_int_var(0, limit, "") for limit in most], object)
+    model.add(Sum(list(times)) == people)
+    for (i, j), count in counts.items():
+        if high[i, j]:
+            model.add(Sum(list(times[rows[:, i] & rows[:, j]])) == count)
+
+    def witness(solver: cp_model.CpSolver) -> Witness:
+        return Witness.of(rows, np.array([solver.value(variable) for variable in times], np.int64))
+
+    return Model("sets of skills", model, counts, witness, {})
+
+
+def _matrix_model(low: Ints, high: Ints, people: int, relations: Sequence[Ints], budget: Budget) -> Model:
+    model = cp_model.CpModel()
+    counts = count_variables(model, low, high)
+    rows = [[model.new_bool_var("") for _ in low] for _ in range(people)]
+    columns = [[row[skill] for row in rows] for skill in range(len(low))]
+    for (i, j), count in counts.items():
+        budget.check()
+        both = columns[i] if i == j else [_both(model, row[i], row[j]) for row in rows]
+        model.add(Sum(both) == count)
+    for relation, row in itertools.product(relations, rows):
+        model.add(cp_model.LinearExpr.weighted_sum(row, relation[:-1].tolist()) == -int(relation[-1]))
+    for first, second in itertools.pairwise(rows):
+        _keep_in_order(model, first, second)
+    for i, j in _interchangeable(low) if np.array_equal(low, high) else ():
+        _keep_in_order(model, columns[i], columns[j])
+
+    def witness(solver: cp_model.CpSolver) -> Witness:
+        held = [[solver.boolean_value(cell) for cell in row] for row in rows]
+        return Witness.of(np.array(held, bool).reshape(people, len(low)))
+
+    return Model("holdings", model, counts, witness, {"linearization_level": 0, "symmetry_level": 0})
+
+
+def _both(model: cp_model.CpModel, one: Any, other: Any) -> Any:
+    both = model.new_bool_var("")
+    model.add_bool_and([one, other]).only_enforce_if(both)
+    model.add_bool_or([~one, ~other, both])
+    return both
+
+
+def _keep_in_order(model: cp_model.CpModel, first: Sequence[Any], second: Sequence[Any]) -> None:
+    """Make `first` no less than `second`, read as binary numbers."""
+    tied = model.new_constant(1)
+    for one, other in zip(first, second, strict=True):
+        model.add_bool_or([~tied, one, ~other])
+        still = model.new_bool_var("")
+        model.add_bool_or([~tied, one, still])
+        model.add_bool_or([~tied, ~other, still])
+        tied = still
+
+
+def _interchangeable(counts: Ints) -> list[tuple[int, int]]:
+    """Pair each skill with the next that it can swap places with."""
+    pairs = []
+    for i in range(len(counts)):
+        for j in range(i + 1, len(counts)):
+            if counts[i, i] == counts[j, j] and not np.delete(counts[i] != counts[j], [i, j]).any():
+                pairs.append((i, j))
+                break
+    return pairs

@@ -1,0 +1,147 @@
+"""What `check` is asked, and the two things that settle it: a witness or a refutation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from epa.exact.ratios import exact_ratio, whole_counts
+from epa.model.arrays import Floats, Holdings, Ints
+from epa.model.pattern import pattern_of
+
+FUZZ = 2e-14  # more than a float share can differ from the ratio that it stands for
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """`times[r]` nodes hold just the skills marked in `rows[r]`."""
+
+    rows: Holdings
+    times: Ints
+
+    @classmethod
+    def of(cls, rows: Holdings, times: Ints | int = 1) -> Witness:
+        """Merge equal rows, and drop those that hold nothing or that nobody has."""
+        repeats = np.broadcast_to(times, len(rows))
+        kept = rows.any(axis=1) & (repeats > 0)
+        packed = np.ascontiguousarray(np.packbits(~rows[kept], axis=1))
+        keys = packed.view(f"V{packed.shape[1]}").ravel()
+        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        return cls(rows[kept][first], np.bincount(group, repeats[kept]).astype(np.int64))
+
+    @property
+    def people(self) -> int:
+        return int(self.times.sum())
+
+    @cached_property
+    def counts(self) -> Ints:
+        counts = np.zeros((self.rows.shape[1],) * 2, np.int64)
+        for start in range(0, len(self.rows), 4096):
+            rows = self.rows[start : start + 4096].astype(np.float64)  # whole floats are exact below 2⁵³
+            counts += ((rows.T * self.times[start : start + 4096]) @ rows).astype(np.int64)
+        return counts
+
+    def holders(self) -> list[Ints]:
+        """Number the people from 0, row by row, and return those who hold each skill."""
+        return [np.flatnonzero(np.repeat(column, self.times)) for column in self.rows.T]
+
+    def holdings(self, nodes: int, places: Ints) -> Holdings:
+        """Hand the rows out to the first of `places`."""
+        holdings = np.zeros((nodes, self.rows.shape[1]), bool)
+        holdings[places[: self.people]] = np.repeat(self.rows, self.times, axis=0)
+        return holdings
+
+
+class Refutation(NamedTuple):
+    method: str
+    reason: str
+    inequality: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """Can `people` endorsable nodes out of `nodes` show `target`, with each entry within `tolerance`?"""
+
+    skills: tuple[str, ...]
+    target: Floats
+    nodes: int
+    people: int
+    tolerance: float = 0.0
+    intersections: Ints | None = None  # the counts themselves, when they are given instead of a pattern
+    fractional: bool = False  # round outwards, so that a refutation holds for any number of nodes
+
+    @classmethod
+    def of_counts(cls, skills: tuple[str, ...], counts: Ints, people: int) -> Question:
+        return cls(skills, pattern_of(counts, max(people, 1)), people, people, intersections=counts)
+
+    @property
+    def noun(self) -> str:
+        return "people" if self.intersections is None else "elements"
+
+    @property
+    def supply(self) -> str:
+        """Say how many there are to draw on."""
+        if self.intersections is not None:
+            return f"the universe has only {self.people:,}"
+        return f"only {self.people:,} nodes can be endorsed"
+
+    @cached_property
+    def counts(self) -> Ints | None:
+        """The only counts that will do, if the question is exact and they are whole."""
+        if self.tolerance or self.fractional:
+            return None
+        return whole_counts(self.target, self.nodes) if self.intersections is None else self.intersections
+
+    def shares(self, i: int, j: int) -> tuple[Fraction, Fraction]:
+        """Return the least and the most that an entry of the pattern may be."""
+        wanted, slack = exact_ratio(self.target[i, j]), exact_ratio(self.tolerance)
+        return max(wanted - slack, Fraction(0)), min(wanted + slack, Fraction(1))
+
+    @cached_property
+    def loose_shares(self) -> tuple[Floats, Floats]:
+        """All the `shares` as floats, erring on the wide side."""
+        slack = self.tolerance + FUZZ
+        return np.maximum(self.target - slack, 0), np.minimum(self.target + slack, 1)
+
+    @cached_property
+    def holders(self) -> tuple[Ints, Ints]:
+        """The fewest and the most holders that each frequency allows."""
+        up, down = (math.floor, math.ceil) if self.fractional else (math.ceil, math.floor)
+        ends = [self.shares(i, i) for i in range(len(self.skills))]
+        fewest = np.array([up(least * self.nodes) for least, _ in ends])
+        return fewest, np.array([down(most * self.nodes) for _, most in ends])
+
+    @cached_property
+    def box(self) -> tuple[Ints, Ints]:
+        """Bounds on every count, which all holdings that answer the question keep."""
+        if self.counts is not None:
+            return self.counts, self.counts
+        (fewest, most), (least, greatest) = self.holders, self.loose_shares
+        most = np.minimum(most, self.people)
+        up, down = (np.floor, np.ceil) if self.fractional else (np.ceil, np.floor)
+        if not self.fractional:  # the row of a skill that nobody holds is all 0
+            fewest = np.maximum(fewest, least.any(axis=1))
+        low, high = up(least * fewest[:, None]), down(greatest * most[:, None])
+        np.fill_diagonal(low, fewest)
+        np.fill_diagonal(high, most)
+        return np.maximum(low, low.T).astype(np.int64), np.minimum(high, high.T).astype(np.int64)
+
+    def misses(self, counts: Ints) -> Ints:
+        """Return the places (i, j) at which `counts` fail the question, in exact arithmetic."""
+        if self.counts is not None:
+            return np.argwhere(counts != self.counts)
+        excess = np.abs(pattern_of(counts, self.nodes) - self.target) - self.tolerance
+        missed = excess > 0
+        for i, j in np.argwhere(np.abs(excess) <= FUZZ).tolist():
+            least, most = self.shares(i, j)
+            share = Fraction(int(counts[i, j]), self.nodes if i == j else max(int(counts[i, i]), 1))
+            missed[i, j] = not least <= share <= most
+        return np.argwhere(missed)
+
+    def accepts(self, witness: Witness) -> bool:
+        return witness.people <= self.people and not len(self.misses(witness.counts))
