@@ -15,7 +15,7 @@ from epa.io.graphs import read_graph
 from epa.io.headers import some
 from epa.io.numbers import without_point
 from epa.io.people.opening import open_table
-from epa.io.people.reading import People, describe, read_people, without_total
+from epa.io.people.reading import People, describe, read_people
 from epa.io.people.roles import FORMS, find_roles
 from epa.limits import MAX_SKILLS
 from epa.model.graph import Graph, as_graph
@@ -56,7 +56,6 @@ def measure_pattern(
     table = open_table(
         people, [*named, *(_several(person) or [])], header=header, sheet=sheet, encoding=encoding
     )
-    table = without_total(table)
     chosen, separators = list(dict.fromkeys(map(table.find, named))), _several(separator)
     separators = separators and [mark for mark in separators if mark]
     roles = find_roles(table, form, None if person is None else table.find(person), chosen, separators)
@@ -118,9 +117,7 @@ def _on_graph(found: People, graph: Graph, source: str) -> People:
             f"{some([repr(name) for name in graph.names[:3]])}; use the same names in both"
         )
     if strangers:
-        log.warning(
-            f"{source}: left out {len(strangers):,} people who are not in the graph: {some(strangers, 3)}"
-        )
+        log.warning(f"{source}: left out people who are not in the graph: {some(strangers, 3)}")
     entries = found.held.tocoo()
     kept = places[entries.row] >= 0
     shape = graph.n_nodes, len(found.skills)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from epa.errors import InputError
+from epa.io.columns import Column
 from epa.io.sheets import Sheet, tidy
-from epa.io.tables import Column, Table
+from epa.io.tables import Table
 from epa.io.text import MAX_BYTES, MAX_LINES, require_bytes
 from epa.io.workbooks import as_text
 from epa.limits import MAX_CELLS

@@ -34,6 +34,7 @@ _READERS: dict[str, tuple[bytes, Callable[[bytes, str], Listing]]] = {  # how th
     "graphml": (rb"\s*(?:<[?!](?s:.*?))?<(?:\w+:)?graphml\b", read_xml),
     "gexf": (rb"\s*(?:<\?xml|<!doctype|<!--|<gexf\b)", read_xml),
 }
+_ATTRIBUTES = rb"[ ,\t]\{(?:'.*)?\}(?=\n|\Z)"  # NetworkX puts a dictionary after each edge
 _TABLES = "edges", "adjacency-list", "adjacency-matrix"
 _BY_SUFFIX = {".mtx": "matrix-market", ".adjlist": "adjacency-list", ".adj": "adjacency-list"}
 _FOREIGN = {
@@ -97,8 +98,8 @@ def _read_listing(
     format = format or _shown_format(data[:65536], plain_suffix(path), source)
     if format in _READERS:
         return format, _READERS[format][1](data, source)
-    if b" {" in data[:65536]:  # NetworkX puts a dictionary of attributes after each edge
-        data = re.sub(rb"(?m) \{(?:'.*)?\}$", b"", data)
+    if re.match(_COMMENTS + rb".+" + _ATTRIBUTES, data[:65536]):
+        data = re.sub(_ATTRIBUTES, b"", data)
     return _read_sheet(TextSheet(source, data), format, columns, header)
 
 

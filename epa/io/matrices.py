@@ -1,10 +1,12 @@
 """Read and write matrix files."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from epa.errors import InputError
 from epa.io.atomic import PathLike, whole_file
-from epa.io.csv_text import cell, unguard
+from epa.io.csv_text import cell, guard, unguard
 from epa.io.matrix_layout import Layout, find_layout
 from epa.io.numbers import decimal_marks, to_float
 from epa.io.sheets import Row, Sheet, TextSheet
@@ -24,8 +26,9 @@ def read_matrix(path: PathLike, *, sheet: str | None = None, encoding: str | Non
     if data.startswith(PARQUET) and data.endswith(PARQUET):
         raise InputError(f"{path} is a Parquet file; give a matrix as CSV or xlsx")
     cells = open_sheet(data, str(path), sheet=sheet, encoding=encoding)
-    layout = find_layout(cells, _limited_rows(cells))
-    return Matrix(_values(cells, layout), _exact_names(cells, layout) or layout.names, source=str(path))
+    rows = _limited_rows(cells)
+    layout = _own_layout(cells, rows) or find_layout(cells, rows)
+    return Matrix(_values(cells, layout), layout.names, source=str(path))
 
 
 def read_pattern(path: PathLike, *, sheet: str | None = None, encoding: str | None = None) -> Matrix:
@@ -45,15 +48,21 @@ def write_matrix(path: PathLike, matrix: Matrix) -> None:
             file.write(",".join([cell(name), *map(repr, row.tolist())]) + "\n")
 
 
-def _header_line(names: tuple[str, ...]) -> str:
+def _header_line(names: Sequence[str]) -> str:
     return ",".join(["skill", *map(cell, names)]) + "\n"
 
 
-def _exact_names(sheet: Sheet, layout: Layout) -> tuple[str, ...] | None:
-    """Return the names untrimmed if `write_matrix` wrote them, so that any name survives a round trip."""
-    names = tuple(map(unguard, next(sheet.raw_rows()).cells[1:]))
-    is_ours = isinstance(sheet, TextSheet) and sheet.data.startswith(_header_line(names).encode())
-    return names if is_ours and layout.names and len(names) == len(layout.names) else None
+def _own_layout(sheet: Sheet, rows: list[Row]) -> Layout | None:
+    """Take a file that `write_matrix` wrote as it stands, so that any name survives a round trip."""
+    if not isinstance(sheet, TextSheet) or not sheet.data.startswith(b"skill,"):
+        return None
+    names = list(map(unguard, next(sheet.raw_rows()).cells[1:]))
+    shape = [(row.cells[0], len(row.cells) - 1) for row in rows[1:]]
+    if sheet.data.startswith(_header_line(names).encode()) and shape == [
+        (sheet.clean(guard(name)), len(names)) for name in names
+    ]:
+        return Layout([Row(number, cells[1:]) for number, cells in rows[1:]], names)
+    return None
 
 
 def _limited_rows(sheet: Sheet) -> list[Row]:

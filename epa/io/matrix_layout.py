@@ -71,7 +71,7 @@ def _by_name(sheet: Sheet, titles: list[str], below: list[Row], label: int) -> L
     fold: Callable[[str], str] = (
         str.casefold if len(set(map(str.casefold, named))) == len(set(named)) else str
     )
-    keys = set(map(fold, named))
+    keys = {fold(title) for title in named if not TOTAL.fullmatch(title)}
     rows: dict[str, Row] = {}
     for row in below:
         name = _at(row, label)

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
@@ -12,17 +11,16 @@ from typing import NamedTuple
 
 from epa.errors import InputError
 from epa.io.csv_text import unguard
-
-SPACES, WHOLE_LINE = " ", "\x1e"  # as separators: any run of white space, and none at all
+from epa.io.separators import PLAIN_COMMENT, SPACES, WHOLE_LINE, cell_separator
 
 _HEAD_ROWS = 1000
 _HEAD_BYTES = 1 << 18
-_SEPARATORS = "\t;,|"  # on a tie, the first is the least likely to be part of a cell
+
 _INVISIBLE = "\ufeff\u200b\0"
-_QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"')
+
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
-_NUMBERS_ONLY = re.compile(r"\s*(?:[-+.\deE]+(?:,\d+)?[ \t]+)+[-+.\deE]+(?:,\d+)?\s*")
-_PLAIN_COMMENT = re.compile(r"\s*(?:#+|%+|//)(?:\s|$|[-=]{2})")
+
+
 _HASHTAG = re.compile(r"^[ \t]*\S*[^\s#%][ \t]+[#%]\w\S*(?:[ \t]+[\d.]+)*[ \t]*$", re.MULTILINE)
 
 
@@ -78,12 +76,12 @@ class TextSheet(Sheet):
         super().__init__(source)
         if declared := re.match(rb'"?sep=([\t!-~])"?[,;]*(?=\n)', data, re.IGNORECASE):
             data, separator = data[declared.end() :], separator or declared[1].decode()
-        self.data = data
+        self.data = data.rstrip(b" \n") if data[-2:].isspace() else data
         start = data[:_HEAD_BYTES].decode(errors="ignore")
         if len(data) > _HEAD_BYTES:
             start = start.rpartition("\n")[0] or start
         self._has_hashtags = bool(_HASHTAG.search(start))
-        self.separator = separator or _likeliest_separator(start)
+        self.separator = separator or cell_separator(start)
 
     def clean(self, cell: str) -> str:
         return unguard(tidy(cell))
@@ -94,7 +92,7 @@ class TextSheet(Sheet):
             return False
         if self.separator == "\t" and re.match(r"#\t\S", line):
             return False
-        if _PLAIN_COMMENT.match(line):
+        if PLAIN_COMMENT.match(line):
             return True
         if self.separator == SPACES:
             return not self._has_hashtags
@@ -127,9 +125,8 @@ class TextSheet(Sheet):
         else:
             words = line.split()
         if "#" in line and not self._has_hashtags:
-            return words[
-                : next((i for i, word in enumerate(words) if word == "#" or (i > 1 and word[:1] == "#")), None)
-            ]
+            notes = (i for i, word in enumerate(words) if word == "#" or (i > 1 and word.startswith("#")))
+            return words[: next(notes, None)]
         return words
 
     def _quoted_row(self, number: int, line: str, later: Iterator[tuple[int, str]]) -> list[str]:
@@ -161,23 +158,3 @@ def tidy(cell: str) -> str:
     if cell.isascii() and "\0" not in cell:
         return cell.strip()
     return unicodedata.normalize("NFC", cell).strip().strip(_INVISIBLE).strip()
-
-
-def _likeliest_separator(text: str) -> str:
-    lines = [line for line in _QUOTED.sub("q", text).split("\n") if line.strip()][:_HEAD_ROWS]
-    lines = [line for line in lines if not _PLAIN_COMMENT.match(line)]
-    lines = [line for line in lines if not line.startswith(("#", "%"))] or lines
-    if all(
-        _NUMBERS_ONLY.fullmatch(line[:2000].rpartition(" ")[0] if len(line) > 2000 else line)
-        for line in lines
-    ):
-        return SPACES  # KONECT mixes tabs and spaces
-
-    def fit(separator: str) -> tuple[int, int]:
-        """The lines that have the separator, and the most lines that have it equally often."""
-        counts = Counter(line.count(separator) for line in lines if separator in line)
-        return counts.total(), max(counts.values(), default=0)
-
-    best = max(_SEPARATORS, key=fit)
-    spaced = sum(len(line.split()) > 1 and best not in line for line in lines)
-    return best if fit(best)[0] >= max(spaced, 1) else SPACES

@@ -85,6 +85,7 @@ def as_utf8(data: bytes, source: str, encoding: str | None = None) -> bytes:
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if fence := re.match(rb"\s*```\w* *(?=\n)", data):
         data = data[fence.end() :].rstrip().removesuffix(b"```")
+    _require_lines(data.count(b"\n"), source)
     if not re.search(rb"\S", data):
         raise InputError(f"{source} is empty; give a file with data in it")
     return data
@@ -125,11 +126,13 @@ def _chunks(stream: Any, limit: int, source: object) -> Iterator[bytes]:
     while chunk := stream.read(_CHUNK):
         size, lines = size + len(chunk), lines + chunk.count(b"\n")
         require_bytes(size, limit, source)
-        if lines > MAX_LINES:
-            raise InputError(
-                f"{source} holds more than the limit of {MAX_LINES:,} lines; give a smaller file"
-            )
+        _require_lines(lines, source)
         yield chunk
+
+
+def _require_lines(lines: int, source: object) -> None:
+    if lines > MAX_LINES:
+        raise InputError(f"{source} holds more than the limit of {MAX_LINES:,} lines; give a smaller file")
 
 
 def _wide_encoding(data: bytes) -> str | None:

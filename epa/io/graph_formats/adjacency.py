@@ -9,7 +9,8 @@ from epa.errors import InputError
 from epa.io.graph_formats.listing import Collector, Listing, counted, from_entries, is_nonzero
 from epa.io.headers import below_titles, say_titles
 from epa.io.numbers import is_number
-from epa.io.sheets import SPACES, Row, Sheet, TextSheet
+from epa.io.separators import SPACES
+from epa.io.sheets import Row, Sheet, TextSheet
 
 _LEAD = re.compile(rb'(?m)^([ \t]*(?:"[^"\n]*"|[^\s:#%"]+))[ \t]*:(?=\s|$|[\d\[])')
 

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epa.errors import InputError
+from epa.io.columns import Column, joined
 from epa.io.graph_formats.edge_columns import end_columns, named_ends
 from epa.io.graph_formats.listing import Listing, counted
 from epa.io.headers import TOTAL, some, words
 from epa.io.numbers import is_number, without_point
-from epa.io.sheets import SPACES, TextSheet
-from epa.io.tables import Column, Table, joined
+from epa.io.separators import SPACES
+from epa.io.sheets import TextSheet
+from epa.io.tables import Table
 from epa.limits import require_size
 from epa.model.arrays import Nodes
 
@@ -23,7 +25,7 @@ def read_edges(
     table: Table, columns: Sequence[str | int] | None, *, bipartite: bool = False, is_certain: bool = False
 ) -> Listing:
     """Return the edges of a table. Unless `is_certain` of its header, say where the first row is in doubt."""
-    require_size(edges=len(table) - 1000, source=table.source)
+    require_size(edges=len(table), source=table.source)
     first, second = end_columns(table, columns)
     _check_long_row(table)
     sources, targets = _as_whole_numbers(table[first], table[second])

@@ -4,7 +4,8 @@ import numpy as np
 
 from epa.errors import InputError
 from epa.io.graph_formats.listing import Listing, counted, from_entries, is_nonzero, numbered_pairs
-from epa.io.sheets import SPACES, TextSheet
+from epa.io.separators import SPACES
+from epa.io.sheets import TextSheet
 from epa.io.tables import table_from
 from epa.limits import require_size
 from epa.model.arrays import Nodes

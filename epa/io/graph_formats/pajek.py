@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epa.errors import InputError
+from epa.io.columns import Column
 from epa.io.graph_formats.listing import (
     Listing,
     counted,
@@ -15,8 +16,9 @@ from epa.io.graph_formats.listing import (
     labels_or_ids,
     numbered_pairs,
 )
-from epa.io.sheets import SPACES, TextSheet
-from epa.io.tables import Column, Table, table_from
+from epa.io.separators import SPACES
+from epa.io.sheets import TextSheet
+from epa.io.tables import Table, table_from
 from epa.limits import require_size
 from epa.model.arrays import Nodes
 

@@ -51,14 +51,18 @@ def items_recur(cells: Sequence[str], separator: str) -> bool:
         again |= items & seen
         seen |= items
     several = [items for items in lists if len(items) > 1]
-    return 3 * sum(len(items & again) for items in several) > 2 * sum(map(len, several)) - 1 > 0
+    recurring, listed = sum(len(items & again) for items in several), sum(map(len, several))
+    is_usual = 4 * len(several) >= len(lists) and listed > 0
+    return is_usual and recurring > 0 and (separator != "," or 3 * recurring >= 2 * listed)
 
 
 def say_other_separators(skills: Sequence[str], source: str) -> None:
     """Warn where skills look like lists of other skills."""
     known = set(skills)
     for mark in SEPARATORS + "/ ":
-        lists = [name for name in skills if mark in name and known >= set(items_of(name, [mark])) != set()]
+        lists = [name for name in skills if mark in name and len(items_of(name, [mark])) > 1]
+        if mark not in ";|":
+            lists = [name for name in lists if known.issuperset(items_of(name, [mark]))]
         if len(lists) > (max(2, len(skills) / 5) if mark in "/ " else 0):
             log.warning(
                 f"{source}: {lists[0][:60]!r} was kept as one skill ({len(lists):,} such); if {mark!r} separates "

@@ -1,20 +1,26 @@
 """Open a table of people, and find its header if it has one."""
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from epa.errors import InputError
 from epa.io.frames import from_frame, from_parquet
 from epa.io.graph_formats.edge_columns import named_ends
-from epa.io.headers import SEARCHED_ROWS, below_titles, fitted, known_header, say_titles, words
+from epa.io.headers import SEARCHED_ROWS, TOTAL, below_titles, fitted, known_header, say_titles, words
 from epa.io.numbers import is_number
 from epa.io.people.lists import items_of
 from epa.io.people.marks import is_mark
-from epa.io.people.titles import ROW_NUMBER, person_rank, skill_rank
-from epa.io.sheets import SPACES, WHOLE_LINE, Row, Sheet, TextSheet
+from epa.io.people.titles import NAME, ROW_NUMBER, person_rank, skill_rank
+from epa.io.separators import SPACES, WHOLE_LINE
+from epa.io.sheets import Row, Sheet, TextSheet
 from epa.io.tables import Table, open_sheet, table_from
 from epa.io.text import ZIP, is_text, read_bytes
+
+log = logging.getLogger("epa")
 
 
 def open_table(
@@ -22,14 +28,14 @@ def open_table(
 ) -> Table:
     """Open a file or a DataFrame. The columns that the user has `named` help to find the header."""
     if hasattr(people, "iloc"):
-        return from_frame(people if people.ndim == 2 else people.to_frame(), "the table")
+        return _only_people(from_frame(people if people.ndim == 2 else people.to_frame(), "the table"))
     if not isinstance(people, str) and not hasattr(people, "__fspath__"):
         raise InputError(
             f"the table is a {type(people).__name__}; give the path of a file or a pandas DataFrame"
         )
     data = read_bytes(people)
     if not is_text(data) and not data.startswith(ZIP):
-        return from_parquet(data, str(people))
+        return _only_people(from_parquet(data, str(people)))
     cells = open_sheet(data, str(people), sheet=sheet, encoding=encoding)
     if not cells.head:
         raise InputError(f"{people} has no rows; give a table of people and their skills")
@@ -41,7 +47,23 @@ def open_table(
             f"{cells.place(long.number)} has {len(long.cells)} cells and the table has {table.width} columns; put "
             "quotes around a cell that contains the separator"
         )
-    return table
+    return _only_people(table)
+
+
+def _only_people(table: Table) -> Table:
+    """Drop repeated headers, the blank rows at a spreadsheet's end, and a last row of totals."""
+    kept, end = np.ones(len(table), bool), len(table)
+    if table.header and table.width > 1 and any(table.header[:2]):
+        kept = ~(table[0].where(table.header[0].__eq__) & table[1].where(table.header[1].__eq__))
+    while table.width > 1 and end and not any(table[column].at(end - 1) for column in range(table.width)):
+        end -= 1
+    if end and table.width > 1 and TOTAL.fullmatch(table[0].at(end - 1)):
+        log.info(f"{table.place(end - 1)}: skipped a row of totals")
+        end -= 1
+    kept[end:] = False
+    if not kept.any():
+        raise InputError(f"{table.source} has no rows below its header; give a row for each person")
+    return table if kept.all() else table.take(np.flatnonzero(kept))
 
 
 def _table(sheet: Sheet, named: set[str], header: bool | None) -> Table:
@@ -110,29 +132,18 @@ def _is_one_column(sheet: TextSheet, named: set[str]) -> bool:
 
 def _is_data(row: Row, rows: Sequence[Row]) -> bool:
     """Tell a person from a header or a title: a header's words do not come back in its columns."""
-    below = [other.cells for other in rows if other.number > row.number]
-    cells = row.cells
-    if not cells[0] or (len(cells) > 2 and cells == list(map(str, range(len(cells))))):
-        return False
-    if is_number(cells[0]) or (len(cells) > 1 and all(map(is_mark, cells[1:])) and cells[1] != "-"):
-        return True
-    for index, cell in enumerate(cells[:10]):
-        own = set(items_of(cell, ";|,"))
-        later = {
-            item
-            for other in below
-            if other != cells
-            for text in other[index : index + 1]
-            for item in items_of(text, ";|,")
-        }
-        if (
-            cell
-            and 2 * len(own & later) >= max(len(own), 1)
-            and not (skill_rank(cell) == 3 or person_rank(cell) > 1)
-        ):
-            return True
-    return (
-        (cells in below[:SEARCHED_ROWS]
-        and not skill_rank(cells[-1]))
-        or (";" in cells[-1] and " " not in cells[-1])
+    cells, below = row.cells, [other.cells for other in rows[:300] if other.number > row.number]
+    columns = [{text for other in below for text in other[i : i + 1] if text} for i in range(len(cells[:10]))]
+    pairs = list(zip(cells, columns, strict=False))
+    heads_marks = any(
+        not is_mark(cell) and len(texts) > 1 and all(map(is_mark, texts)) for cell, texts in pairs[1:]
     )
+    if not cells[0] or heads_marks or (len(cells) > 2 and cells == list(map(str, range(len(cells))))):
+        return False
+    if is_number(cells[0]) or (len(cells) > 1 and all(map(is_mark, cells[1:]))):
+        return True
+    for cell, texts in pairs:
+        own, later = set(items_of(cell, ";|,")), {item for text in texts for item in items_of(text, ";|,")}
+        if own and 2 * len(own & later) >= len(own) and skill_rank(cell) < 3 and person_rank(cell) < NAME:
+            return True
+    return ";" in cells[-1] and " " not in cells[-1]

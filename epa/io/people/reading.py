@@ -3,18 +3,20 @@
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from epa.errors import InputError
-from epa.io.headers import TOTAL, some
+from epa.io.columns import Column, joined
+from epa.io.headers import some
 from epa.io.people import marks
+from epa.io.people.identities import identify
 from epa.io.people.lists import is_literal, items_of, say_other_separators
-from epa.io.people.roles import Roles, repeats
-from epa.io.tables import Column, Table, joined
+from epa.io.people.roles import Roles
+from epa.io.tables import Table
 from epa.model.arrays import Nodes
 
 log = logging.getLogger("epa")
@@ -28,32 +30,15 @@ class People:
     blank_rows: int = 0  # how many of the people are only a blank row
 
 
-def without_total(table: Table) -> Table:
-    """Drop the blank rows of a spreadsheet's end, and a last row of totals."""
-    end = len(table)
-    if table.sheet.unit == "row" or table.width > 1:
-        while end and not any(table[column].at(end - 1) for column in range(table.width)):
-            end -= 1
-    if end and table.width > 1 and TOTAL.fullmatch(table[0].at(end - 1)):
-        log.info(f"{table.place(end - 1)}: skipped a row of totals")
-        end -= 1
-    if end == 0:
-        raise InputError(f"{table.source} has no rows below its header; give a row for each person")
-    return table if end == len(table) else table.first_rows(end)
-
-
 def read_people(table: Table, roles: Roles, missing: Sequence[str] | None) -> People:
     """Return the holdings. Texts in `missing` are no answer; by default, NA and the like where they stand alone."""
     rows, skills, names = _marked(table, roles) if roles.form == "wide" else _listed(table, roles, missing)
     answered = np.zeros(len(table), bool)
     answered[rows] = True
-    who, people, count = _who(table, roles, answered)
-    if roles.endorser is not None:
-        who = _without_loops(table, roles, who)
-    kept = who[rows] >= 0
+    who, people, count, blank_rows = identify(table, roles, answered)
+    kept = ((who >= 0) & _is_holding(table, roles, count * len(names)))[rows]
     entries = np.ones(int(kept.sum()), bool), (who[rows[kept]], skills[kept])
-    found = People(sparse.csr_array(entries, shape=(count, len(names))), names, people)
-    return found if roles.person is not None else replace(found, blank_rows=_blank_people(table, roles).sum())
+    return People(sparse.csr_array(entries, shape=(count, len(names))), names, people, blank_rows)
 
 
 def describe(table: Table, roles: Roles) -> str:
@@ -96,11 +81,9 @@ def _listed(
         ]
         starts = np.cumsum([0, *map(len, lists)])
         items = np.fromiter((item for items in lists for item in items), np.int32)
-        parts.append(
-            sparse.csr_array((np.ones(len(items), bool), items, starts), shape=(len(lists), len(index) or 1))[
-                cells.codes
-            ].tocoo()
-        )
+        shape = len(lists), max(len(index), 1)
+        by_text = sparse.csr_array((np.ones(len(items), bool), items, starts), shape=shape)
+        parts.append(by_text[cells.codes].tocoo())
     rows, skills = np.concatenate([part.row for part in parts]), np.concatenate([part.col for part in parts])
     names = list(index)
     absent = _no_answers(table, roles, rows, skills, names) if missing is None else set(missing)
@@ -140,59 +123,21 @@ def _no_answers(
     return absent
 
 
-def _who(table: Table, roles: Roles, answered: NDArray[np.bool_]) -> tuple[Nodes, list[str] | None, int]:
-    """Return each row's person (-1 for none), the people's names if they have any, and their number."""
-    if roles.person is None:
-        blank = _blank_rows(table) & ~_blank_people(table, roles)
-        return _counted(~blank), None, int((~blank).sum())
-    column = table[roles.person]
-    nameless = ~column.where(bool)
-    if roles.form in ("long", "triples"):
-        if (lost := nameless & answered).any():
-            raise InputError(
-                f"{table.place(int(np.argmax(lost)))} has a skill and nobody in column "
-                f"{table.title(roles.person)}; name the person on every row"
-            )
-    elif (twice := repeats(column)) or (nameless & answered).any():
-        if twice:
-            reading = "joined their rows" if roles.merges else "counted each row (--person joins them)"
-            name = column.values[int(np.argmax(np.bincount(column.codes[~nameless])))]
-            log.warning(f"{table.source}: {twice:,} rows repeat a person such as {name!r}; {reading}")
-        if not roles.merges or (nameless & answered).any():
-            rows = np.flatnonzero(~nameless | answered)
-            keys = np.where(
-                nameless | (not roles.merges), len(column.values) + np.arange(len(table)), column.codes
-            )
-            who = np.full(len(table), -1, np.int32)
-            distinct, who[rows] = np.unique(keys[rows], return_inverse=True)
-            return who, None, len(distinct)
-    names = joined(column, table[roles.endorser])[2] if roles.endorser is not None else column.values
-    renumbered = _counted(np.fromiter(map(bool, names), bool))
-    return renumbered[column.codes], list(filter(None, names)), int(renumbered.max()) + 1
-
-
-def _counted(kept: NDArray[np.bool_]) -> Nodes:
-    return np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)
-
-
-def _blank_rows(table: Table) -> NDArray[np.bool_]:
-    blank = np.ones(len(table), bool)
-    for column in range(table.width):
-        blank &= ~table[column].where(bool)
-    return blank
-
-
-def _blank_people(table: Table, roles: Roles) -> NDArray[np.bool_]:
-    """Mark the blank rows that are people: there is nothing but answers, and an answer may be empty."""
-    blank = _blank_rows(table)
-    others = [c for c in range(table.width) if c not in roles.skills and any(table[c].values)]
-    may_be_empty = roles.form != "wide" or any((~table[c].where(bool) & ~blank).any() for c in roles.skills)
-    return blank & (not others and may_be_empty)
-
-
-def _without_loops(table: Table, roles: Roles, who: Nodes) -> Nodes:
-    assert roles.person is not None and roles.endorser is not None
-    endorsees, endorsers, _ = joined(table[roles.person], table[roles.endorser])
-    if (loops := (endorsees == endorsers) & (who >= 0)).any():
-        log.warning(f"{table.source}: dropped {loops.sum():,} rows in which people endorse themselves")
-    return np.where(loops, -1, who)
+def _is_holding(table: Table, roles: Roles, pairs: int) -> NDArray[np.bool_]:
+    """Mark the rows that give a skill: not a self-endorsement, nor a "no" in a wide table that was melted."""
+    if roles.person is not None and roles.endorser is not None:
+        endorsees, endorsers, _ = joined(table[roles.person], table[roles.endorser])
+        if (loops := (endorsees == endorsers) & table[roles.person].where(bool)).any():
+            log.warning(f"{table.source}: dropped self-endorsements ({loops.sum():,})")
+        return np.logical_not(loops)
+    if roles.form == "long":
+        others = [c for c in range(table.width) if c != roles.person and c not in roles.skills]
+        rows = table[roles.skills[0]].where(bool)
+        for column in marks.mark_columns(table, others):
+            held = table[column].where(marks.is_held)
+            if held[rows].any() and not held[rows].all():
+                if rows.sum() == pairs:
+                    log.info(f"{table.source}: column {table.title(column)} says whether a skill is held")
+                    return held
+                log.warning(f"{table.source}: every row counts, whatever column {table.title(column)} says")
+    return np.ones(len(table), bool)

@@ -1,13 +1,16 @@
 """What a column's name says about its role."""
 
+import re
+
 from epa.io.headers import words
 
-_PEOPLE = set(
-    ["node", "user", "person", "people", "member", "respondent", "responder", "participant", "employee", "candidate", "applicant", "student", "worker", "staff", "profile", "account", "author", "customer", "subject", "vertex", "endorsee", "username", "userid", "personid", "nodeid", "email", "uid"]
+_PEOPLE = re.compile(
+    "(node|user|person|people|member|respondent|responder|participant|employee|candidate|applicant|student|"
+    "worker|staff|profile|account|author|customer|subject|vertex|endorsee|e?mail|uid)(id|key|number|no|name|address)?"
 )
-_IDS = {"id", "key", "number", "no", "name", "address"}
-_SKILLS = set(
-    ["skill", "skillset", "tag", "language", "lang", "tool", "technology", "technologies", "competence", "competency", "competencies", "expertise", "interest", "genre", "group", "circle", "label", "topic", "category", "categories", "keyword", "hobby", "hobbies"]
+_SKILLS = re.compile(
+    "(skill|skillset|tag|language|lang|tool|technology|technologie|competence|competency|competencie|expertise|"
+    "interest|genre|group|circle|label|topic|category|categorie|keyword|hobby|hobbie)s?"
 )
 _ABOUT_SKILLS = {
     "level",
@@ -29,9 +32,13 @@ NO_PERSON, ROW_NUMBER, NAME, ID, PERSON, PERSON_ID = range(6)
 
 def person_rank(title: str) -> int:
     parts = words(title)
-    if not parts or parts in (["index"], ["no"], ["row"]):
+    if (
+        not title
+        or title.startswith(("Unnamed: ", "__index"))
+        or title.lower() in ("#", "index", "no.", "row")
+    ):
         return ROW_NUMBER
-    if parts[0] in _PEOPLE and set(parts[1:]) <= _IDS:
+    if _PEOPLE.fullmatch("".join(parts)):
         return PERSON_ID if parts[-1].endswith("id") else NAME if parts[-1] == "name" else PERSON
     if skill_rank(title):
         return NO_PERSON
@@ -42,10 +49,10 @@ def person_rank(title: str) -> int:
 
 def skill_rank(title: str) -> int:
     """Return 3 for "skills", 2 for "top skills" or "skill id", 1 for "languages" and the like, and else 0."""
-    parts = [part.removesuffix("s") if part.removesuffix("s") in _SKILLS else part for part in words(title)]
+    parts = ["skill" if part == "skills" else part for part in words(title)]
     if "skill" in parts and not _ABOUT_SKILLS & set(parts):
         return 3 if all(part in ("skill", "name") or part.isdecimal() for part in parts) else 2
-    return int(bool(_SKILLS & set(parts)) and "skill" not in parts)
+    return int(any(map(_SKILLS.fullmatch, parts)) and "skill" not in parts)
 
 
 def stem(title: str) -> list[str]:

@@ -1,0 +1,77 @@
+"""Tell which rows of a table are people, and which of them are the same person."""
+
+import logging
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epa.errors import InputError
+from epa.io.columns import Column, joined
+from epa.io.people.roles import Roles
+from epa.io.tables import Table
+from epa.model.arrays import Nodes
+
+log = logging.getLogger("epa")
+
+
+class Identities(NamedTuple):
+    who: Nodes  # each row's person, or -1
+    names: list[str] | None  # None unless each person has a name of their own
+    people: int
+    blank_rows: int = 0  # how many of the people are only a blank row
+
+
+def identify(table: Table, roles: Roles, answered: NDArray[np.bool_]) -> Identities:
+    if roles.person is None:
+        return _one_each_row(table, roles)
+    column = table[roles.person]
+    nameless = ~column.where(bool)
+    if roles.form in ("long", "triples"):
+        if (lost := nameless & answered).any():
+            raise InputError(
+                f"{table.place(int(np.argmax(lost)))} has a skill and nobody in column "
+                f"{table.title(roles.person)}; name the person on every row"
+            )
+    else:
+        is_repeated = _say_repeats(table, column, roles.merges)
+        anonymous = nameless & ~_blank_rows(table) if nameless.any() else nameless
+        if anonymous.sum() == 1 and anonymous[0] and not answered[0]:
+            log.info(f"{table.place(0)}: skipped a row of units")
+        elif anonymous.any() or (is_repeated and not roles.merges):
+            apart = nameless | (not roles.merges)
+            keys = np.where(apart, len(column.values) + np.arange(len(table)), column.codes)
+            who, is_person = np.full(len(table), -1, np.int32), ~nameless | anonymous
+            distinct, who[is_person] = np.unique(keys[is_person], return_inverse=True)
+            return Identities(who, None, len(distinct))
+    names = column.values if roles.endorser is None else joined(column, table[roles.endorser])[2]
+    is_name = np.fromiter(map(bool, names), bool)
+    return Identities(_counted(is_name)[column.codes], list(filter(None, names)), int(is_name.sum()))
+
+
+def _one_each_row(table: Table, roles: Roles) -> Identities:
+    """A blank row is a person where the table holds nothing but answers, and an answer may be empty."""
+    blank = _blank_rows(table)
+    has_others = any(any(table[c].values) for c in range(table.width) if c not in roles.skills)
+    may_be_empty = roles.form != "wide" or any((~table[c].where(bool) & ~blank).any() for c in roles.skills)
+    is_person = ~blank | (may_be_empty and not has_others)
+    return Identities(_counted(is_person), None, int(is_person.sum()), int((is_person & blank).sum()))
+
+
+def _say_repeats(table: Table, column: Column, merges: bool) -> bool:
+    if repeats := column.repeats():
+        name = column.values[int(np.argmax(np.bincount(column.codes[column.where(bool)])))]
+        reading = "joined their rows" if merges else "counted each row (--person joins them)"
+        log.warning(f"{table.source}: people such as {name!r} are listed again ({repeats:,}); {reading}")
+    return bool(repeats)
+
+
+def _counted(kept: NDArray[np.bool_]) -> Nodes:
+    return np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)
+
+
+def _blank_rows(table: Table) -> NDArray[np.bool_]:
+    blank = np.ones(len(table), bool)
+    for column in range(table.width):
+        blank &= ~table[column].where(bool)
+    return blank
