@@ -10,6 +10,7 @@ from epa.model.graph import Adjacency
 
 _MOST_ROUNDS = 60
 _LEAST_MOVES = 100_000  # in a round; small graphs get many sweeps, which cost next to nothing
+_NEAR = 2e-4  # a smaller gap is not worth another round
 _LEAST_GAIN = 0.02  # the share of the gap that a round must close to earn another
 
 
@@ -49,6 +50,8 @@ def _approach(pairs: Pairs, goal: float, total: int, stream: Bits) -> None:
     )
     gap = _gap(pairs, goal)
     for _ in range(_MOST_ROUNDS):
+        if gap <= _NEAR:
+            return
         for block in blocks(moves):
             rewire(pairs, goal, total, min(block.stop, moves) - block.start, toggled, stream)
         before, gap = gap, _gap(pairs, goal)
