@@ -2,8 +2,10 @@
 
 import difflib
 import math
+import traceback
 from collections.abc import Iterable
 from numbers import Integral, Real
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -46,3 +48,18 @@ def require_number(
 
 def require_seed(seed: object) -> None:
     require_number("seed", seed, 0, whole=True)
+
+
+def in_one_line(error: BaseException) -> str:
+    """Name the error and the innermost place in the user's code, which is where to look first."""
+    frames = traceback.extract_tb(error.__traceback__)
+    package = str(Path(__file__).parent)
+    own = [
+        frame
+        for frame in frames
+        if not frame.filename.startswith(package) and "-packages" not in frame.filename
+    ]
+    if not frames:
+        return f"{type(error).__name__}: {error}"
+    frame = (own or frames)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from epa.arcs.endorse import endorse
 from epa.arcs.network import Network
 from epa.arcs.shape import Shape
-from epa.errors import InputError, SolverError, require_seed
+from epa.errors import InputError, SolverError, in_one_line, require_seed
 from epa.exact.contradictions import warn_of_contradictions
 from epa.io.atomic import require_free_folder
 from epa.io.config import Config, read_config
@@ -133,24 +133,9 @@ class Job:
         except (InputError, SolverError, MemoryError):
             raise
         except Exception as error:
-            raise SolverError(f"the solver {solver} failed: {_in_one_line(error)}") from error
+            raise SolverError(f"the solver {solver} failed: {in_one_line(error)}") from error
 
 
 def paper_example() -> Matrix:
     with resources.as_file(resources.files("epa.instances") / "paper-example.csv") as path:
         return read_pattern(path)
-
-
-def _in_one_line(error: Exception) -> str:
-    """Name the error and the innermost place in the user's code, which is where to look first."""
-    import traceback
-
-    frames = traceback.extract_tb(error.__traceback__)
-    package = str(Path(__file__).parent)
-    own = [
-        frame
-        for frame in frames
-        if not frame.filename.startswith(package) and "-packages" not in frame.filename
-    ]
-    frame = (own or frames)[-1]
-    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"

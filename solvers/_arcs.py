@@ -52,7 +52,7 @@ def random_start(problem: Problem, run: Run, possible: PossibleArcs, stream: Bit
     wanted = np.minimum(np.rint(np.diagonal(problem.target) * problem.n_nodes), len(problem.endorsable))
     for arcs, holders in zip(received, wanted, strict=True):
         if not run.done:
-            _add_holders(possible, arcs, stream, int(holders) - np.count_nonzero(arcs))
+            _add_holders(possible, arcs, stream, int(holders - np.count_nonzero(arcs)))
     return received
 
 

@@ -80,7 +80,7 @@ def exact_change(others: Holdings, holders: Holdings, change: Ints, recipe: Reci
         sets = level[sets].reshape(len(sets), 2 * sets.shape[1])
     for members in sets:
         if len(set(members)) == len(members) and np.array_equal(effects[members].sum(axis=0), wanted):
-            return people[members].astype(np.int32)
+            return np.array(people[members], np.int32)
     return None
 
 
@@ -88,7 +88,9 @@ def _some_pairs(people: int, most: int) -> Nodes:
     """Pair each person with the next few on a circle, which uses everyone alike."""
     reach = max(1, min((people - 1) // 2, most // people))
     first = np.repeat(np.arange(people, dtype=np.int32), reach)
-    return np.column_stack([first, (first + np.tile(np.arange(1, reach + 1, dtype=np.int32), people)) % people])
+    return np.column_stack(
+        [first, (first + np.tile(np.arange(1, reach + 1, dtype=np.int32), people)) % people]
+    )
 
 
 def _summed(keys: Bits, parents: Nodes, drop_first: bool) -> Bits:

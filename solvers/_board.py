@@ -107,7 +107,9 @@ def transfer(board: Board, skill: int, donor: int, taker: int) -> None:
 def flip(board: Board, skill: int, person: int) -> None:
     objective, counts = board.objective, board.counts
     step, holders = 1 - 2 * int(has(board.rows, person, skill)), counts[skill, skill]
-    change = entry_change(objective, skill, skill, holders / objective.nodes, (holders + step) / objective.nodes)
+    change = entry_change(
+        objective, skill, skill, holders / objective.nodes, (holders + step) / objective.nodes
+    )
     old_scale, new_scale = 1.0 / max(holders, 1), 1.0 / max(holders + step, 1)
     for other in range(len(counts)):
         if other != skill:
@@ -115,7 +117,9 @@ def flip(board: Board, skill: int, person: int) -> None:
             if has(board.rows, person, other):
                 change += shared_change(objective, counts, other, skill, step)
                 counts[skill, other] = counts[other, skill] = shared + step
-            change += entry_change(objective, skill, other, shared * old_scale, counts[skill, other] * new_scale)
+            change += entry_change(
+                objective, skill, other, shared * old_scale, counts[skill, other] * new_scale
+            )
     counts[skill, skill] += step
     _toggle(board, person, skill)
     _settle(board, change)

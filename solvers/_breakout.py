@@ -17,7 +17,8 @@ from ._scan import DONORS, TAKERS, WIDEST, Scan, cheap_transfer, gather, new_sca
 WRONG, FEWEST, FAILURES, BREADTH = range(4)  # places in Quest.tally
 _RAISE = 0.2  # of a pair's first weight, at each failure
 _FADE = 0.001  # of what weights have gained, after every k² / 8 failures
-_NARROWEST = 16
+_NARROWEST = 16  # people on each side; failures widen the choice and successes narrow it
+_RIVALS = 4
 
 
 class Quest(NamedTuple):
@@ -35,7 +36,7 @@ def slack_weights(wanted: Ints, people: int) -> Singles:
     totals = np.diagonal(wanted)
     only = totals[:, None] - wanted
     scarcest = np.minimum(np.minimum(wanted, people - totals - only), np.minimum(only, only.T))
-    weights = (1 / (1.0 + scarcest)).astype(np.float32)
+    weights: Singles = (1 / (1.0 + scarcest)).astype(np.float32)
     np.fill_diagonal(weights, 0)
     return weights
 
@@ -68,8 +69,7 @@ def pursue(board: Board, quest: Quest, run: Run, patience: float) -> None:
 def break_out(board: Board, scan: Scan, quest: Quest, evaluations: int) -> None:
     skills = len(quest.errors)
     while quest.tally[WRONG] and going(board, evaluations):
-        pair = quest.wrong[draw_below(board.stream, int(quest.tally[WRONG]))]
-        skill, other = pair // skills, pair % skills
+        skill, other = _costly_pair(board, quest)
         if not quest.movable[skill] or (quest.movable[other] and draw_below(board.stream, 2)):
             skill, other = other, skill
         excess = quest.errors[skill, other] > 0
@@ -83,10 +83,23 @@ def break_out(board: Board, scan: Scan, quest: Quest, evaluations: int) -> None:
         if cost <= 0:
             _count_errors(board, quest, skill, donor, taker)
             transfer(board, skill, donor, taker)
-            quest.tally[BREADTH] = max(_NARROWEST, 0.99 * quest.tally[BREADTH])
+            quest.tally[BREADTH] = max(_NARROWEST, 0.97 * quest.tally[BREADTH])
         else:
             _raise_weight(quest, skill, other)
             quest.tally[BREADTH] = min(WIDEST, 1.05 * quest.tally[BREADTH])
+
+
+@helper
+def _costly_pair(board: Board, quest: Quest) -> tuple[int, int]:
+    """Return, of a few wrong pairs, the one whose error is the largest share of a skill's holders."""
+    skills, largest, chosen = len(quest.errors), 0.0, (0, 0)
+    for _ in range(_RIVALS):
+        pair = int(quest.wrong[draw_below(board.stream, int(quest.tally[WRONG]))])
+        one, other = pair // skills, pair % skills
+        share = abs(quest.errors[one, other]) / min(board.counts[one, one], board.counts[other, other])
+        if share > largest:
+            largest, chosen = share, (one, other)
+    return chosen
 
 
 @helper

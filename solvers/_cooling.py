@@ -55,4 +55,6 @@ class Cooling:
 
     def _stretch(self, board: Board, scan: Scan, run: Run, heat: float, most: float) -> None:
         most = min(most, 20_000 * self.breadth / board.rows.shape[1])  # a narrow move costs more for each one
-        advance(board, run, most, lambda count: metropolis(board, scan, heat, self.breadth, self.flips, count))
+        advance(
+            board, run, most, lambda count: metropolis(board, scan, heat, self.breadth, self.flips, count)
+        )

@@ -42,7 +42,7 @@ def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run) -> Bits:
 
     # One thread in BLAS, so that the result and the time compare across machines and worker counts.
     with _libraries().limit(limits=1):
-        mixing = _mixing(totals / people, pairs / people, run)
+        mixing = _mixing(totals / people, _continuity_corrected(totals, pairs, people) / people, run)
         drawn = max(in_order(draw, range(len(blocks)), run))
     if drawn < people:
         rows[drawn:] = np.resize(rows[:drawn], rows[drawn:].shape)
@@ -52,6 +52,12 @@ def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run) -> Bits:
 @cache
 def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
+
+
+def _continuity_corrected(totals: Ints, pairs: Floats, people: int) -> Floats:
+    """Move each count half a person towards chance, or two rare skills that never meet would be opposites."""
+    corrected: Floats = pairs + np.clip(np.outer(totals, totals / people) - pairs, -0.5, 0.5)
+    return corrected
 
 
 def _mixing(shares: Floats, joint: Floats, run: Run) -> Singles | None:

@@ -41,7 +41,9 @@ def retotal(board: Board, scan: Scan, totals: Ints, unit: float, evaluations: in
 
 
 @helper
-def _cheap_flip(board: Board, scan: Scan, skill: int, side: int, count: int, unit: float) -> tuple[int, float]:
+def _cheap_flip(
+    board: Board, scan: Scan, skill: int, side: int, count: int, unit: float
+) -> tuple[int, float]:
     holders = board.counts[skill, skill] + 2 * side - 1
     set_prices(board, scan, skill, holders, unit)
     person, cost = cheapest(board, scan, side, count, len(board.rows) - 1)

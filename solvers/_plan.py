@@ -37,6 +37,8 @@ def plan_for(objective: Objective, people: int, totals: Ints) -> Plan:
 
 def improved(plan: Plan, objective: Objective, people: int, run: Run) -> Plan:
     """Anneal the totals from several starts, and return the best plan. Each pair priced is an evaluation."""
+    if plan.delta <= run.goal:
+        return plan
     skills, stream = len(plan.counts), stream_from(run.rng)
     nearest = _scaled(objective, people, objective.nodes)
     starts = [_scaled(objective, people, _sample_size(objective)), np.diagonal(plan.counts).copy()]
@@ -45,14 +47,20 @@ def improved(plan: Plan, objective: Objective, people: int, run: Run) -> Plan:
     starts *= int(np.clip(400 // skills**2, 1, 12))
     affordable = run.evaluations_left / (4 * len(starts) * skills**2)
     sweeps = int(min(_SWEEPS, _MOST_PAIRS // (3 * skills**2), affordable))
+    deadline = run.seconds + ((run.stop.time_limit or np.inf) - run.seconds) / 3
+
+    def over() -> bool:
+        return run.done or run.seconds > deadline
+
     for start in starts:
-        if run.done or plan.delta <= run.goal or not sweeps:
+        if over() or plan.delta <= run.goal or not sweeps:
             break
         totals, best = start.copy(), start.copy()
         tally = np.full(2, plan_for(objective, people, start).delta)
         cooling = np.geomspace(0.3, 1e-3, sweeps) / skills
+        cooling[: sweeps // 20] = 0  # descend first: heat is a share of the cost, which starts too high
         for heats in np.array_split(cooling, -(-sweeps * skills**2 // _PAIRS_A_CALL)):
-            if not run.done:
+            if not over():
                 _anneal(objective, people, totals, best, tally, heats, stream)
                 run.spend(len(heats) * skills**2)
         plan = min(plan, plan_for(objective, people, best), key=lambda candidate: candidate.delta)
@@ -93,7 +101,9 @@ def _best_pair(objective: Objective, people: int, totals: Ints, one: int, other:
     pull = weight * scale * share + other_weight * other_scale * other_share
     count = np.rint(pull / (weight * scale**2 + other_weight * other_scale**2))
     count = min(max(count, mine + theirs - people), mine, theirs)
-    return count, weight * (count * scale - share) ** 2 + other_weight * (count * other_scale - other_share) ** 2
+    return count, weight * (count * scale - share) ** 2 + other_weight * (
+        count * other_scale - other_share
+    ) ** 2
 
 
 @helper
@@ -174,7 +184,9 @@ def _scale_together(
 
 
 @helper
-def _try_total(objective: Objective, people: int, totals: Ints, skill: int, heat: float, stream: Bits) -> float:
+def _try_total(
+    objective: Objective, people: int, totals: Ints, skill: int, heat: float, stream: Bits
+) -> float:
     """Try another total for `skill`, and return the change in cost."""
     holders, before = totals[skill], _skill_cost(objective, people, totals, skill, len(totals))
     stride = int((8.0 + holders) ** (draw_uniform(stream) ** 2))

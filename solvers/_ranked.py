@@ -1,4 +1,4 @@
-"""The ranked neighbourhood: order donors and takers by their gradient, then price the best against each other."""
+"""The ranked neighbourhood: order donors and takers by gradient, then price the best against each other."""
 
 from typing import NamedTuple
 
@@ -31,7 +31,9 @@ def new_ranking(board: Board, shortlist: int, skills: int, tenure: int) -> Ranki
     totals, people = np.diagonal(board.counts), len(board.rows) - 1
     movable = np.flatnonzero((totals > 0) & (totals < people))
     free_at, scores = np.zeros(people + 1, np.int64), np.empty(WIDEST, np.float32)
-    return Ranking(shortlist, skills, min(tenure, people // 8), heat_scales(board)[0], movable, free_at, scores)
+    return Ranking(
+        shortlist, skills, min(tenure, people // 8), heat_scales(board)[0], movable, free_at, scores
+    )
 
 
 @kernel
@@ -41,7 +43,9 @@ def tabu_steps(board: Board, scan: Scan, ranking: Ranking, evaluations: int) -> 
         for _ in range(ranking.skills):
             if going(board, evaluations):
                 skill = ranking.movable[draw_below(board.stream, len(ranking.movable))]
-                donor, taker, cost = _best_transfer(board, scan, ranking, skill, evaluations - board.marks[SPENT])
+                donor, taker, cost = _best_transfer(
+                    board, scan, ranking, skill, evaluations - board.marks[SPENT]
+                )
                 if cost < least:
                     least, best = cost, (skill, donor, taker)
         ranking.free_at[-1] += 1
@@ -51,7 +55,9 @@ def tabu_steps(board: Board, scan: Scan, ranking: Ranking, evaluations: int) -> 
 
 
 @helper
-def _best_transfer(board: Board, scan: Scan, ranking: Ranking, skill: int, budget: int) -> tuple[int, int, float]:
+def _best_transfer(
+    board: Board, scan: Scan, ranking: Ranking, skill: int, budget: int
+) -> tuple[int, int, float]:
     set_prices(board, scan, skill, board.counts[skill, skill], ranking.unit)
     other = most_wrong(board, scan)
     places = min(ranking.shortlist, 1 + int(np.sqrt(budget)) // 4)
@@ -68,7 +74,9 @@ def _best_transfer(board: Board, scan: Scan, ranking: Ranking, skill: int, budge
 
 
 @helper
-def _shortlist(board: Board, scan: Scan, ranking: Ranking, side: int, skill: int, other: int, places: int) -> int:
+def _shortlist(
+    board: Board, scan: Scan, ranking: Ranking, side: int, skill: int, other: int, places: int
+) -> int:
     """Put the free people with the most helpful gradient first on `side`, and return how many."""
     sample, people, scores = min(WIDEST, _SAMPLE * places), scan.people, ranking.scores
     with_other = side == DONORS if other == skill else (scan.slope[other] > 0) == (side == DONORS)

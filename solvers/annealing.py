@@ -2,7 +2,6 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from epa.compiled.moves import Objective
 from epa.errors import require_number
 from epa.model.arrays import Holdings
 from epa.model.problem import Problem
@@ -12,9 +11,8 @@ from epa.search.stop import Stop
 
 from ._board import best_of, holdings_of
 from ._cooling import Cooling
-from ._plan import nearest_plan
 from ._scan import WIDEST
-from ._start import first_board
+from ._start import planned_board
 
 _CELLS = (2_000, 200_000)  # a sweep counts at least and at most this many, which keeps the effort sensible
 
@@ -27,10 +25,10 @@ class Annealing(Solver):
     needs_epa = True
 
     sweeps: int = 300  # the default budget, in evaluations for each cell of the holdings
-    hot: float = 0.5  # the first temperature, in costs of a typical count that is off by one
+    hot: float = 2.0  # the first temperature, in costs of a typical count that is off by one
     cold: float = 0.1  # the last, in costs of the cheapest such count
     breadth: int = 32  # a move is the cheapest among this many people
-    flips: float = 0.2  # the share of moves that change a skill's total
+    flips: float = 0.4  # the share of moves that change a skill's total
 
     def __post_init__(self) -> None:
         require_number("sweeps", self.sweeps, 1, 10**9, whole=True)
@@ -53,8 +51,7 @@ class Annealing(Solver):
         }
 
     def search(self, problem: Problem, run: Run) -> Holdings:
-        objective = Objective.of(problem)
-        board = first_board(problem, objective, nearest_plan(objective, len(problem.endorsable)), run)
+        board = planned_board(problem, run)
         cooling = Cooling(self.hot, self.cold, self.breadth, self.flips)
         while not run.done:  # one cooling fills a limit; without any, coolings repeat
             cooling.run(board, run, self._effort(problem) if run.progress is None else math.inf)

@@ -76,7 +76,7 @@ class _Effort:
                 return
 
     def _replan(self) -> bool:
-        if self.run.done or self.plan.delta <= self.run.goal:
+        if self.run.done:
             return False
         before, self.plan = self.plan, improved(self.plan, self.objective, self.people, self.run)
         return self.plan is not before
@@ -120,7 +120,9 @@ class _Effort:
         cooling.run(self.board, self.run, length)
         self._back_to_best()
         if not self.run.done:  # annealing has chosen totals that leave room for the pairs
-            self._pursue(plan_for(self.objective, self.people, np.diagonal(self.board.counts).copy()), length / 8)
+            self._pursue(
+                plan_for(self.objective, self.people, np.diagonal(self.board.counts).copy()), length / 8
+            )
 
     def _back_to_best(self) -> None:
         if self.board.tally[DELTA] > self.board.tally[BEST] and not self.run.done:

@@ -1,7 +1,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-from epa.compiled.moves import Objective
 from epa.errors import require_number
 from epa.model.arrays import Holdings
 from epa.model.problem import Problem
@@ -10,10 +9,9 @@ from epa.search.solver import Solver
 from epa.search.stop import Stop
 
 from ._board import advance, best_of, holdings_of
-from ._plan import improved, nearest_plan
 from ._ranked import new_ranking, tabu_steps
 from ._scan import WIDEST, new_scan
-from ._start import first_board, reach_totals
+from ._start import planned_board
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,9 @@ class Tabu(Solver):
         require_number("tenure", self.tenure, 0, 10**6, whole=True)
 
     def default_stop(self, problem: Problem) -> Stop:
-        return Stop(threshold=0, evaluations=min(100_000_000, 1000 * max(2000, problem.n_nodes * problem.n_skills)))
+        return Stop(
+            threshold=0, evaluations=min(100_000_000, 1000 * max(2000, problem.n_nodes * problem.n_skills))
+        )
 
     def search_space(self) -> dict[str, Any]:
         from optuna.distributions import IntDistribution
@@ -45,10 +45,7 @@ class Tabu(Solver):
         }
 
     def search(self, problem: Problem, run: Run) -> Holdings:
-        objective, people = Objective.of(problem), len(problem.endorsable)
-        plan = improved(nearest_plan(objective, people), objective, people, run)
-        board = first_board(problem, objective, plan, run)
-        reach_totals(board, plan, run)
+        board = planned_board(problem, run)
         scan, ranking = new_scan(board), new_ranking(board, self.shortlist, self.skills, self.tenure)
         while not run.done and ranking.movable.size:
             advance(board, run, 10**6, lambda count: tabu_steps(board, scan, ranking, count))

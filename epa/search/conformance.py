@@ -36,8 +36,9 @@ def _instances() -> Iterator[tuple[str, Problem]]:
     yield "one skill on one edge", EPA(path_graph(2), [[0.5]])
     yield "isolated nodes", EPA(Graph([(1, 3), (3, 4)], 8), [[0.9, 0.3], [0.5, 0.25]])
     yield "a directed graph", planted(Graph([(0, 1), (0, 2), (2, 3), (4, 3)], 5, directed=True), 2, seed=2)
-    yield "skills that nobody and everybody holds", EPA(path_graph(6), [[0, 0, 0], [0, 1, 0.5], [0, 1, 0.5]])
-    yield "a contradictory target", EPA(path_graph(9), [[0.8, 0.0], [1.0, 0.7]], [[3, 0.1], [1, 2]])
+    extremes = np.array([[0, 0, 0], [0, 1, 0.5], [0, 1, 0.5]])
+    yield "skills that nobody and everybody holds", EPA(path_graph(6), extremes)
+    yield "a contradictory target", EPA(path_graph(9), [[0.8, 0.0], [1.0, 0.7]], np.array([[3, 0.1], [1, 2]]))
 
 
 def _broken_promises(solver: Solver, problem: Problem) -> Iterator[str]:

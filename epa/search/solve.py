@@ -36,6 +36,21 @@ def solve(
     to begin from. `progress` is called now and then with the share of the budget used (or None) and the
     best delta. Ctrl-C raises `Interrupted`, which carries the best result so far.
     """
+    return search(problem, solver, stop=stop, seed=seed, start=start, threads=threads, progress=progress)
+
+
+def search(
+    problem: Problem,
+    solver: Solver | str,
+    *,
+    stop: Stop | None,
+    seed: int,
+    start: Result | ArrayLike | None = None,
+    threads: int = 1,
+    progress: Watcher | None = None,
+    with_bound: bool = True,
+) -> Result:
+    """Do what `solve` does. Experiments, which have their own yardsticks, save the time of the bound."""
     from epa.search.clock import Clock
 
     chosen, asked = as_solver(solver), Stop() if stop is None else stop
@@ -47,7 +62,7 @@ def solve(
         ledger = Ledger(problem, clock, progress)
         ledger.fallback = first
         run = Run(ledger, chosen, asked, first, np.random.default_rng(seed), threads)
-        holdings = _search(run, ledger)
+        holdings = _until_interrupted(run, ledger)
         seconds = clock.seconds
     if progress:
         progress(1.0, ledger.best)
@@ -55,7 +70,7 @@ def solve(
     delta = float(problem.distance(achieved))
     if math.isnan(delta) or delta < 0:
         raise InputError(f"{type(problem).__name__}.distance returned {delta}; return a number from 0 up")
-    if delta > ledger.optimum:
+    if with_bound and delta > ledger.optimum:
         ledger.add_cheap_bound()
     bound_holds = ledger.lower_bound <= delta * (1 + 1e-6)  # a plug-in may claim what its result refutes
     result = Result(
@@ -95,7 +110,7 @@ def _check_arguments(problem: Problem, solver: Solver, stop: Stop, seed: int, th
             )
 
 
-def _search(run: Run, ledger: Ledger) -> Holdings:
+def _until_interrupted(run: Run, ledger: Ledger) -> Holdings:
     try:
         with stopping_on_ctrl_c(ledger):
             return run._search()
