@@ -26,7 +26,7 @@ class CPSAT(Solver):
         most = MOST_PRODUCTS // (skills * (skills + 1) // 2)
         if skills > SET_SKILLS and people > most:
             raise InputError(
-                f"{skills:,} skills on {people:,} nodes is too large for cpsat, which takes {SET_SKILLS} skills "
-                f"on any number of nodes, or {skills:,} skills on {most:,}; use the solver auto"
+                f"{skills:,} skills on {people:,} nodes is too large for cpsat, which takes "
+                f"{SET_SKILLS} skills on any number of nodes, or {skills:,} skills on {most:,}; use auto"
             )
         return Optimiser(problem, run).search()

@@ -14,7 +14,8 @@ def by_counting(question: Question) -> Refutation | None:
         return None
     if question.tolerance or question.fractional:
         reason = _no_holders(question) or _no_row(question) or _no_overlap(question)
-        return Refutation("counting", f"Within {question.tolerance:g}, {reason}") if reason else None
+        opening = f"Within {question.tolerance:g}," if question.tolerance else "There,"
+        return Refutation("counting", f"{opening} {reason}") if reason else None
     return Refutation("counting", _not_whole(question))
 
 
@@ -53,10 +54,8 @@ def _no_holders(question: Question) -> str | None:
 
 def _no_row(question: Question) -> str | None:
     """Find a skill for which each possible number of holders leaves some overlap between whole numbers."""
-    if question.fractional:
-        return None
     names, (fewest, most), (least, greatest) = question.skills, question.holders, question.loose_shares
-    for i in np.flatnonzero(most - fewest < _FEW_CHOICES):
+    for i in np.flatnonzero(most == 0 if question.fractional else most - fewest < _FEW_CHOICES):
         holders = np.arange(fewest[i], most[i] + 1)[:, None]
         stuck = np.ceil(least[i] * np.maximum(holders, 1)) > np.floor(greatest[i] * holders)
         stuck[:, i] = False
@@ -87,7 +86,8 @@ def _no_overlap(question: Question) -> str | None:
     one, other = (
         f"{_between(*_overlap(question, a, b))} by the row of {names[a]}" for a, b in ((i, j), (j, i))
     )
-    return f"the people who hold both {names[i]} and {names[j]} would number {one}, but {other}: no whole number fits both."
+    both = f"the people who hold both {names[i]} and {names[j]}"
+    return f"{both} would number {one}, but {other}: no whole number fits both."
 
 
 def _overlap(question: Question, i: int, j: int) -> Floats:

@@ -19,8 +19,7 @@ from epa.limits import MAX_NODES
 from epa.model.graph import as_graph
 from epa.model.matrix import Matrix, as_target
 from epa.model.problem import Problem
-
-MAX_THREADS = 64
+from epa.search.solve import MAX_THREADS
 
 
 def check(
@@ -63,10 +62,8 @@ def check(
 
     began = time.monotonic()
     budget = Budget(lambda: False, int(seed), int(threads)).within(time_limit)
-    if not smallest:
-        answer = with_rounding_hint(decide(question, budget), budget)
-    else:
-        answer = (fewest_nodes if question.intersections is None else fewest_elements)(question, budget)
+    fewest = fewest_nodes if question.intersections is None else fewest_elements
+    answer = with_rounding_hint(fewest if smallest else decide, question, budget)
     return replace(answer, seconds=time.monotonic() - began)
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from scipy import optimize, sparse
 
 from epa.exact.budget import Budget
 from epa.exact.inequalities import SCALES, Inequality
-from epa.exact.question import Question, Refutation
+from epa.exact.question import Question, Refutation, Witness
 from epa.model.arrays import Floats, Holdings, Ints
 
 MOST_SKILLS = 20
@@ -27,14 +27,8 @@ _ROUND_EFFORT = 1e-5  # for each set and skill
 _STRETCH_SECONDS = 5.0  # HiGHS cannot be interrupted
 
 
-class Mixture(NamedTuple):
-    """`amounts[r]` people, perhaps a fraction, hold the skills in `rows[r]`."""
-
-    rows: Holdings
-    amounts: Floats
-
-
-def by_mixing(question: Question, budget: Budget) -> Refutation | Mixture | None:
+def by_mixing(question: Question, budget: Budget) -> Refutation | Witness | None:
+    """Return a confirmed refutation, or a solution rounded to whole people, which may well miss."""
     size = len(question.skills)
     if size > MOST_SKILLS:
         return None
@@ -48,7 +42,7 @@ def by_mixing(question: Question, budget: Budget) -> Refutation | Mixture | None
         if solved.status != 0:
             return None
         if solved.fun <= _NOISE:
-            return Mixture(rows, np.maximum(solved.x[: len(rows)], 0))
+            return Witness.of(rows, np.rint(solved.x[: len(rows)]).astype(np.int64))
         factors, duals = np.zeros((size, size)), -solved.ineqlin.marginals
         factors[upper] = solved.eqlin.marginals
         gains = _on_every_set(factors) - duals[0]

@@ -13,15 +13,16 @@ from epa.exact.algebra import Elimination, by_algebra, by_embedding, eliminate
 from epa.exact.budget import Budget
 from epa.exact.counting import by_counting
 from epa.exact.inequalities import by_pairs, by_squares, by_triangles
-from epa.exact.linear import Mixture, by_mixing
+from epa.exact.linear import by_mixing
 from epa.exact.question import Question, Refutation, Witness
-from epa.model.arrays import Ints
+from epa.model.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from epa.exact.models import Model
 
 FIRST_EFFORT = 0.25
 GROWTH = 3
+_PROJECTIONS = 3
 _FEW_SKILLS = 8  # up to here CP-SAT usually answers before the heuristic has loaded
 
 
@@ -46,7 +47,7 @@ class Realiser:
         self.effort = 0.0
         self.near_miss: Witness | None = None  # the last holdings that fell short
         self._elimination = Elimination()
-        self._bulk: Witness | None = None
+        self._mixed: Witness | None = None  # the linear programme's solution, rounded
 
     def settle(self) -> Outcome:
         """Search until the answer is known or the budget ends. None means that no search fits its size."""
@@ -85,13 +86,12 @@ class Realiser:
             yield from search()
 
     def _linear(self) -> Iterator[Outcome]:
-        mixture = by_mixing(self.question, self.budget)
-        if not isinstance(mixture, Mixture):
-            yield mixture
-            return
-        yield Found("linear programme", Witness.of(mixture.rows, np.rint(mixture.amounts).astype(np.int64)))
-        if self.question.counts is not None:
-            self._bulk = witnesses.bulk_of(mixture, self.question.people)
+        outcome = by_mixing(self.question, self.budget)
+        if isinstance(outcome, Witness):
+            self._mixed = outcome
+            yield Found("linear programme", outcome)
+        else:
+            yield outcome
 
     @cached_property
     def _models(self) -> list[Model]:
@@ -112,22 +112,38 @@ class Realiser:
                 yield Found("cp-sat", model.witness(solver))
 
     def _heuristic(self) -> Iterator[Outcome]:
-        question, budget, counts = self.question, self.budget, self.question.counts
-        if counts is not None and (bulk := self._bulk):
+        question, counts = self.question, self.question.counts
+        if counts is not None and self._mixed and (bulk := witnesses.bulk_of(self._mixed, question.people)):
             rest = self._anneal(counts - bulk.counts, question.people - bulk.people)
-            yield Found(
-                "heuristic", Witness.of(np.vstack([bulk.rows, rest.rows]), np.r_[bulk.times, rest.times])
-            )
+            rows, times = np.vstack([bulk.rows, rest.rows]), np.r_[bulk.times, rest.times]
+            yield Found("heuristic", Witness.of(rows, times))
         if not witnesses.searchable(question):
             return
         if counts is not None:
             yield Found("heuristic", self._anneal(counts, question.people))
-        else:
-            yield Found("heuristic", witnesses.approach(question, question.target, budget, self.effort))
+            return
+        wanted = question.target * np.diagonal(question.target)[:, None] * question.nodes
+        np.fill_diagonal(wanted, np.diagonal(question.target) * question.nodes)
+        yield Found("heuristic", nearest := self._anneal(wanted, question.people))
+        for guide in filter(None, [nearest, self._mixed]):
+            yield from self._within_tolerance(guide.counts)
 
-    def _anneal(self, counts: Ints, people: int) -> Witness:
-        part = Question.of_counts(self.question.skills, counts, people)
-        return witnesses.annealed(part, counts, self.budget, self.effort)
+    def _within_tolerance(self, reached: Ints) -> Iterator[Outcome]:
+        """Least squares leaves a few entries too far off. Aim in turn at the nearest counts that are not."""
+        from epa.exact import aims
+
+        if len(reached) > aims.MOST_SKILLS:
+            return
+        status, aim = aims.whole_counts_near(self.question, reached, self.budget, self.effort)
+        if status == "INFEASIBLE":
+            yield exhausted(self.question, "whole counts")
+        for _ in range(_PROJECTIONS) if aim is not None else ():
+            aim = aims.nearest_within(self.question, np.diagonal(aim), reached)
+            yield Found("heuristic", found := self._anneal(aim, self.question.people))
+            reached = found.counts
+
+    def _anneal(self, counts: Ints | Floats, people: int) -> Witness:
+        return witnesses.annealed(counts, people, self.budget, self.effort)
 
 
 def exhausted(question: Question, searched: str) -> Refutation:

@@ -14,12 +14,44 @@ from epa.exact.inequalities import by_squares
 from epa.exact.linear import by_mixing
 from epa.exact.question import FUZZ, Question, Refutation
 from epa.exact.ratios import exact_ratio
-from epa.exact.realise import Found, Realiser, by_inspection
-from epa.exact.verdicts import decide, tolerances_for
+from epa.exact.realise import Found, Outcome, Realiser, by_inspection
+from epa.exact.verdicts import decide
+from epa.limits import MAX_NODES
 
 _ILLUSTRATION = 1_000_000  # nodes, in a refutation that holds for any number of them
 _BLOCK_CELLS = 100_000
 _PATIENCE = 3  # rounds that a size gets at first; a hard one is taken up again once a larger one works
+
+
+class _Sizes:
+    """The searches at several sizes, and the smallest size that has worked."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.open: dict[int, Realiser] = {}
+        self.best: Answer | None = None
+        self.caveat = ""
+
+    def advance(self, question: Question, rounds: int) -> Outcome:
+        search = self.open.setdefault(question.nodes, Realiser(question, self.budget))
+        for _ in range(rounds):
+            self.budget.check()
+            if (outcome := search.advance()) is None:
+                continue
+            del self.open[question.nodes]
+            if isinstance(outcome, Found):
+                self.best = Answer.of(question, outcome)
+                self.open = {size: other for size, other in self.open.items() if size < question.nodes}
+            elif outcome.method == "cp-sat":
+                self.caveat = " That rests in part on CP-SAT's exhaustive search."
+            return outcome
+        return None
+
+    def proved(self, best: Answer, first_open: int) -> Answer:
+        least = first_open >= best.nodes
+        doubt = f"Fewer than {first_open:,} will not do, and the time limit left {first_open:,} undecided."
+        claim = "No fewer will do." if least else doubt
+        return replace(best, reason=f"{best.reason} {claim}{self.caveat}", smallest=least)
 
 
 def fewest_elements(question: Question, budget: Budget) -> Answer:
@@ -27,65 +59,47 @@ def fewest_elements(question: Question, budget: Budget) -> Answer:
     answer = decide(question, budget)
     if answer.witness is None:
         return answer
-    found, counts = Found(answer.method, answer.witness), answer.witness.counts
+    sizes, found, counts = _Sizes(budget), Found(answer.method, answer.witness), answer.witness.counts
     too_few = int(counts.max()) - 1
-    searches: dict[int, Realiser] = {}
     with suppress(OutOfTimeError):
         while found.witness.people > too_few + 1:
             passed = too_few
             while found.witness.people > passed + 1:
                 size = (passed + found.witness.people) // 2
-                search = searches.setdefault(
-                    size, Realiser(Question.of_counts(question.skills, counts, size), budget)
-                )
-                outcome = search.advance() or search.advance()
+                outcome = sizes.advance(Question.of_counts(question.skills, counts, size), rounds=2)
                 if isinstance(outcome, Found):
                     found = outcome
                 else:
                     passed, too_few = size, size if outcome else too_few
-    size = found.witness.people
-    answer = Answer.of(Question.of_counts(question.skills, counts, max(size, 1)), found)
-    return _with_proof(answer, too_few + 1 if size > too_few + 1 else None)
+    tight = Question.of_counts(question.skills, counts, max(found.witness.people, 1))
+    return sizes.proved(Answer.of(tight, found), max(too_few + 1, 1))
 
 
 def fewest_nodes(question: Question, budget: Budget) -> Answer:
     """Realisability is not monotone in the nodes, so try each number up to the question's in turn."""
-    undecided: list[Realiser] = []
-    best: Answer | None = None
+    sizes, reached = _Sizes(budget), 2
     try:
         if refuted := _for_any_size(question, budget):
-            return _with_hint(Answer.of(question, refuted))
-        for size in _sizes(question, budget):
-            undecided.append(Realiser(replace(question, nodes=size, people=size), budget))
-            if best := next(filter(None, (_advance(undecided, size) for _ in range(_PATIENCE))), None):
+            return Answer.of(question, refuted)
+        for reached in _candidates(question, budget):
+            if isinstance(sizes.advance(replace(question, nodes=reached, people=reached), _PATIENCE), Found):
                 break
-        while undecided:
-            for search in list(undecided):
-                best = _advance(undecided, search.question.nodes) or best
+        while sizes.open:
+            for size in list(sizes.open):
+                if size in sizes.open:
+                    sizes.advance(sizes.open[size].question, rounds=1)
     except OutOfTimeError:
-        if best is None:
-            ruled_out = f"Fewer than {undecided[0].question.nodes:,} nodes do not work. " if undecided else ""
-            return Answer.unknown(
-                question, f"{ruled_out}The time limit came before any number of nodes worked."
-            )
-    if best:
-        return _with_proof(best, undecided[0].question.nodes if undecided else None)
-    why = "" if question.tolerance else _why_no_multiple(question)
-    reason = f"No number of nodes up to {question.nodes:,} works{why}."
-    return _with_hint(Answer.of(question, Refutation("counting" if why else "search", reason)))
-
-
-def _advance(undecided: list[Realiser], size: int) -> Answer | None:
-    """Work on one size if it is still open, and drop all that its outcome settles."""
-    for search in [search for search in undecided if search.question.nodes == size]:
-        search.budget.check()
-        outcome = search.advance()
-        if isinstance(outcome, Found):
-            del undecided[undecided.index(search) :]
-            return Answer.of(search.question, outcome)
-        if outcome:
-            undecided.remove(search)
-    return None
+        if sizes.best is None:
+            fewer = f"Fewer than {min(sizes.open, default=reached):,} nodes will not do"
+            return Answer.unknown(question, f"{fewer}, and the time limit came before any number worked.")
+    if sizes.best:
+        return sizes.proved(sizes.best, min(sizes.open, default=sizes.best.nodes))
+    step = 1 if question.tolerance else _common_denominator(question, Budget(lambda: False))
+    why = f": the counts are whole only on multiples of {step:,}" if step > question.nodes else ""
+    reason = f"No number of nodes up to {question.nodes:,} works{why}.{sizes.caveat}"
+    if question.nodes == MAX_NODES:
+        return Answer.unknown(question, f"{reason} More nodes are past the limit.")
+    return Answer.of(question, Refutation("cp-sat" if sizes.caveat else "counting", reason))
 
 
 def _for_any_size(question: Question, budget: Budget) -> Refutation | None:
@@ -97,7 +111,7 @@ def _for_any_size(question: Question, budget: Budget) -> Refutation | None:
     return outcome._replace(reason=f"{opening} {outcome.reason}")
 
 
-def _sizes(question: Question, budget: Budget) -> Iterator[int]:
+def _candidates(question: Question, budget: Budget) -> Iterator[int]:
     """Yield the numbers of nodes at which whole people are not ruled out at a glance."""
     if not question.tolerance:
         step = _common_denominator(question, budget)
@@ -122,27 +136,3 @@ def _common_denominator(question: Question, budget: Budget) -> int:
         if step > question.nodes:
             break
     return step
-
-
-def _why_no_multiple(question: Question) -> str:
-    step = _common_denominator(question, Budget(lambda: False))
-    return f": the counts are whole only on multiples of {step:,}" if step > question.nodes else ""
-
-
-def _with_proof(answer: Answer, first_open: int | None) -> Answer:
-    if first_open is None:
-        return replace(answer, reason=f"{answer.reason} No fewer will do.", smallest=True)
-    doubt = f"Fewer than {first_open:,} will not do; the time limit left {first_open:,} undecided."
-    return replace(answer, reason=f"{answer.reason} {doubt}", smallest=False)
-
-
-def _with_hint(answer: Answer) -> Answer:
-    """Suggest the tolerance of the target's rounding, unless that is refuted at any size too."""
-    for tolerance in tolerances_for(answer.question):
-        with suppress(OutOfTimeError):
-            if not _for_any_size(
-                replace(answer.question, tolerance=tolerance), Budget(lambda: False).within(5)
-            ):
-                hint = f"The target may fail only through its rounding: try --tolerance {tolerance:g}."
-                return replace(answer, reason=f"{answer.reason} {hint}", suggested_tolerance=tolerance)
-    return answer

@@ -1,5 +1,6 @@
 """From a question to an answer, and what the target's rounding has to do with a `no`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from epa.exact.answer import Answer
@@ -9,7 +10,7 @@ from epa.exact.ratios import rounding_errors
 from epa.exact.realise import Realiser
 from epa.limits import MAX_CELLS
 
-_HINT_SECONDS = 10.0
+_HINT_SECONDS = 15.0
 
 
 def decide(question: Question, budget: Budget) -> Answer:
@@ -26,22 +27,22 @@ def decide(question: Question, budget: Budget) -> Answer:
     return Answer.of(question, outcome)
 
 
-def tolerances_for(question: Question) -> list[float]:
-    """Return the wider tolerances that would make up for rounding in the target's decimals."""
-    if question.intersections is not None:
-        return []
-    return [error for error in rounding_errors(question.target) if error > question.tolerance]
-
-
-def with_rounding_hint(answer: Answer, budget: Budget) -> Answer:
-    """Ask a refuted question again, as loosely as its decimals allow."""
+def with_rounding_hint(
+    ask: Callable[[Question, Budget], Answer], question: Question, budget: Budget
+) -> Answer:
+    """Ask, and unless the answer is `yes` or time is up, ask again as loosely as the target's decimals allow."""
+    answer = ask(question, budget)
+    if answer.verdict == "yes" or question.intersections is not None or budget.expired():
+        return answer
     budget, hint, suggested = budget.within(_HINT_SECONDS), "", None
-    for tolerance in tolerances_for(answer.question) if answer.verdict == "no" else ():
-        verdict = decide(replace(answer.question, tolerance=tolerance), budget).verdict
+    for tolerance in rounding_errors(question.target):
+        if tolerance <= question.tolerance:
+            continue
+        verdict = ask(replace(question, tolerance=tolerance), budget).verdict
         if verdict == "no":
             hint = f" Rounding does not explain it: it fails within {tolerance:g} too."
             continue
-        certain, suggested = verdict == "yes", tolerance
+        certain, suggested = verdict == "yes" and answer.verdict == "no", tolerance
         cause = "fails only through its rounding" if certain else "may fail only through its rounding"
         hint = f" The target {cause}: {'use' if certain else 'try'} --tolerance {tolerance:g}."
         break

@@ -1,16 +1,14 @@
-"""Quick ways to a witness. They prove nothing when they fail, and what they return is checked by the caller."""
+"""Quick ways to a witness. Their failure proves nothing, and the caller checks what they return."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from epa.exact.budget import Budget
-from epa.exact.linear import Mixture
 from epa.exact.question import Question, Witness
 from epa.exact.reduction import graph_for
 from epa.limits import MAX_CELLS
 from epa.model.arrays import Floats, Holdings, Ints
-from epa.model.pattern import pattern_of
 from epa.model.problem import EPA, Problem
 from epa.search.result import Result
 from epa.search.stop import Stop
@@ -38,11 +36,11 @@ def peeled(counts: Ints, budget: Budget) -> Witness | None:
     return Witness.of(np.vstack([*rows, np.eye(len(counts), dtype=bool)]), np.r_[times, np.diagonal(left)])
 
 
-def bulk_of(mixture: Mixture, people: int) -> Witness | None:
+def bulk_of(mixture: Witness, people: int) -> Witness | None:
     """Place all but a few of many people as the mixture does, which leaves a small question of like shape."""
     if people < 3 * _REMAINDER:
         return None
-    return Witness.of(mixture.rows, (mixture.amounts * (1 - _REMAINDER / people)).astype(np.int64))
+    return Witness.of(mixture.rows, (mixture.times * (1 - _REMAINDER / people)).astype(np.int64))
 
 
 def heuristic(problem: Problem, budget: Budget, effort: float, start: Holdings | None = None) -> Result:
@@ -66,14 +64,9 @@ def searchable(question: Question) -> bool:
     return 0 < question.people * len(question.skills) <= MAX_CELLS
 
 
-def approach(question: Question, target: Floats, budget: Budget, effort: float) -> Witness:
-    """Return holdings near `target`, a pattern over the question's nodes."""
-    graph = graph_for(question.people)
-    scaled = target.copy()
-    np.fill_diagonal(scaled, np.minimum(np.diagonal(target) * question.nodes / graph.n_nodes, 1))
-    return Witness.of(heuristic(EPA(graph, scaled), budget, effort).holdings)
-
-
-def annealed(question: Question, counts: Ints, budget: Budget, effort: float) -> Witness:
-    graph = graph_for(question.people)
-    return Witness.of(heuristic(EPA(graph, pattern_of(counts, graph.n_nodes)), budget, effort).holdings)
+def annealed(counts: Ints | Floats, people: int, budget: Budget, effort: float) -> Witness:
+    """Return holdings of `people` whose counts come near `counts`."""
+    graph, holders = graph_for(people), np.diagonal(counts)
+    target = counts / np.where(holders > 0, holders, 1)[:, None]
+    np.fill_diagonal(target, holders / graph.n_nodes)
+    return Witness.of(heuristic(EPA(graph, np.clip(target, 0, 1)), budget, effort).holdings)

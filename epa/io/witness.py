@@ -79,9 +79,7 @@ def read_witness(path: PathLike, problem: Problem, seed: int) -> Holdings:
     witness, skills, nodes = read_witness_table(file)
     holdings = placed(witness, skills, problem, seed, str(file))
     if nodes != problem.n_nodes:
-        log.warning(
-            f"the witness is for {nodes:,} nodes and the graph has {problem.n_nodes:,}, which changes its frequencies"
-        )
+        log.warning(f"the witness is for {nodes:,} nodes, not {problem.n_nodes:,}, so its frequencies change")
     return holdings
 
 
