@@ -51,6 +51,7 @@ def bench(
     instances, budget, show = as_suite(suite), checked_stop(stop), progress or (lambda *_: None)
     listed: Sequence[Any] = configs if isinstance(configs, list | tuple) else [configs]
     entrants = entrants_of(solvers, [one if isinstance(one, Config) else read_config(one) for one in listed])
+    labelled(entrants, {})  # refuses a solver that is named twice, before the folder is made
     require_seed(seed)
     require_number("seeds", seeds, 1, whole=True)
     if (total := len(instances) * len(entrants) * seeds) > MAX_RUNS:

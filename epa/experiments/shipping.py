@@ -36,7 +36,8 @@ class _PluginFile:
                 if not (folder / name).exists():
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     (folder / name).write_bytes(source)
-            sys.path.insert(0, str(folder))
+        if len(self.sources) > 1 and sys.path[0] != str(folder):
+            sys.path.insert(0, str(folder))  # its own neighbours, before another plug-in's of the same name
         return as_solver(f"{folder / Path(self.path).name}:{self.call}")
 
 

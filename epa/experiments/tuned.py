@@ -23,8 +23,11 @@ class Tuning:
 
     def __init__(self, folder: Path, record: Mapping[str, Any]) -> None:
         self.folder, self.record = folder, record
-        self.goal = Goal(**record["setup"]["goal"])
-        self.history = [Trial(**trial) for trial in record["trials"]]
+        try:
+            self.goal = Goal(**record["setup"]["goal"])
+            self.history = [Trial(**trial) for trial in record["trials"]]
+        except (KeyError, TypeError) as error:
+            raise InputError(f"{folder / MARKER} is damaged ({error}); restore it") from None
         self.measured = completed(self.history)
         if not self.measured:
             raise InputError(f"{folder} has no complete trial yet; run `epa tune` on it first")

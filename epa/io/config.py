@@ -1,6 +1,7 @@
 """Settings in a TOML file: a solver, stop rules and a weighting. `epa tune` writes one as best.toml."""
 
 import json
+import textwrap
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 
@@ -77,7 +78,8 @@ def read_config(path: PathLike) -> Config:
 
 
 def write_config(path: PathLike, config: Config, comments: Iterable[str] = ()) -> None:
-    lines = [f"# {comment}" for comment in comments] + [f"format_version = {FORMAT_VERSION}"]
+    lines = [f"# {line}" for comment in comments for line in textwrap.wrap(comment, 100)]
+    lines.append(f"format_version = {FORMAT_VERSION}")
     if config.solver is not None:
         lines.append(f"solver = {json.dumps(config.solver, ensure_ascii=False)}")
     weights = {} if config.weighting is None else asdict(config.weighting)

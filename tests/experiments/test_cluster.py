@@ -1,0 +1,94 @@
+import json
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import epa
+
+pytest.importorskip("distributed")
+DASK = [sys.executable, "-m", "dask"]
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard"]
+SAME = ["instance", "solver", "seed", "delta", "evaluations", "status"]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """Yield the address of a real scheduler with two workers, and the workers' processes."""
+    file, processes = tmp_path / "scheduler.json", []
+
+    def start(*arguments):
+        command = [
+            *DASK,
+            *arguments,
+            *LOOPBACK,
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            file,
+        ]
+        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+
+    try:
+        start("scheduler", "--port", "0")
+        for _ in range(2):
+            start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
+        while not file.exists() or not file.read_text().endswith("}"):
+            assert processes[0].poll() is None
+            time.sleep(0.05)
+        yield json.loads(file.read_text())["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, smoke, tmp_path, plugin):
+    address, workers = cluster
+    gate, caught = tmp_path / "gate", tmp_path / "caught"
+    solver = plugin(
+        "import aide",
+        f"if problem.n_skills == 8 and not os.path.exists({str(gate)!r}):",
+        f"    os.symlink(str(os.getppid()), {str(caught)!r})",
+        "    time.sleep(600)",
+        "return run.rng.random((problem.n_nodes, problem.n_skills)) < aide.SHARE",
+        name="private/mine.py",
+    )
+    (tmp_path / "private/aide.py").write_text("SHARE = 0.4")
+    suite, solvers = smoke.select("dense-*", "example"), ["greedy", solver]
+    gate.touch()
+    local = epa.bench(suite, solvers, out=tmp_path / "local", seeds=1, workers=1, report=False)
+    gate.unlink()
+
+    def hide_the_plugin(label, share):
+        if label == "starting":  # the workers have only what is sent to them
+            shutil.rmtree(tmp_path / "private")
+
+    def kill_the_worker_in_that_run():
+        while not caught.is_symlink() and not gate.exists():
+            time.sleep(0.05)
+        gate.touch()
+        victim = next(worker for worker in workers if worker.pid == int(caught.readlink().name))
+        victim.kill()
+        return victim.wait()
+
+    with ThreadPoolExecutor(1) as threads:
+        killed = threads.submit(kill_the_worker_in_that_run)
+        try:
+            options = {"seeds": 1, "report": False, "progress": hide_the_plugin}
+            remote = epa.bench(suite, solvers, out=tmp_path / "remote", scheduler=address, **options)
+        finally:
+            gate.touch()
+    assert killed.result() == -9
+    assert set(remote.runs.status) == {"ok"}
+    assert remote.runs[SAME].equals(local.runs[SAME])
+
+
+def test_without_dask_the_extra_is_named(smoke, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(epa.InputError, match=r"needs Dask.*\[cluster\]"):
+        epa.bench(smoke, "greedy", out=tmp_path / "out", scheduler="unused")
+    assert not (tmp_path / "out").exists()
