@@ -101,8 +101,8 @@ def _on_graph(found: People, graph: Graph, source: str) -> People:
     """Return the holdings of the graph's nodes, in its order."""
     if found.names is None:
         raise InputError(
-            f"{source} does not name each person once, so it cannot be matched to a graph; choose the column of "
-            "node names with --person, or give --nodes"
+            f"{source} does not name each person once, so it cannot be matched to a graph; "
+            "choose the column of node names with --person, or give --nodes"
         )
     index = {str(name): node for node, name in enumerate(graph.names)}
     if not index.keys() >= set(found.names):
@@ -164,7 +164,8 @@ def _choose_skills(
         )
     if len(best) > MAX_SKILLS:
         raise InputError(
-            f"{source} has {len(best):,} skills, past the limit of {MAX_SKILLS:,}; choose with --top or --min-share"
+            f"{source} has {len(best):,} skills, past the limit of {MAX_SKILLS:,}; "
+            "choose with --top or --min-share"
         )
     return [skill for skill in pool if skill in best]
 

@@ -16,7 +16,7 @@ def neighbours(graph: Graph) -> Adjacency:
 
 
 def effective_diameter(links: Adjacency, rng: np.random.Generator) -> tuple[float | None, bool]:
-    """Return the distance within which 90% of connected pairs lie, interpolated; and whether it is sampled."""
+    """Return the interpolated distance within which 90% of connected pairs lie, and if it is sampled."""
     linked = np.flatnonzero(np.diff(links.starts))
     if not len(linked):
         return None, False

@@ -26,7 +26,7 @@ def measure_sample(
     def squared_errors(way: str) -> Floats:
         samples = (held[crawl(links, way, count, rng)] for _ in range(REPEATS))
         total = sum((pattern_of(pair_counts(sample), count) - whole.values) ** 2 for sample in samples)
-        return np.asarray(total) / REPEATS
+        return np.asarray(total / REPEATS, np.float64)
 
     typical = squared_errors(method)
     sampling = Sampling(

@@ -6,7 +6,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from epa.exact.budget import Budget
-from epa.exact.models import Sum, count_variables, keep_tolerance
+from epa.exact.models import count_variables, keep_tolerance
 from epa.exact.question import Question
 from epa.model.arrays import Ints
 
@@ -48,8 +48,7 @@ def nearest_within(question: Question, holders: Ints, counts: Ints) -> Ints:
     least, greatest = question.loose_shares
     low, high = np.ceil(least * holders[:, None]), np.floor(greatest * holders[:, None])
     low = np.maximum.reduce([low, low.T, holders[:, None] + holders - question.people])
-    nearest: Ints = np.clip(np.rint(counts * np.outer(growth, growth)), low, np.minimum(high, high.T)).astype(
-        np.int64
-    )
+    scaled = np.rint(counts * np.outer(growth, growth))
+    nearest: Ints = np.clip(scaled, low, np.minimum(high, high.T)).astype(np.int64)
     np.fill_diagonal(nearest, holders)
     return nearest

@@ -55,7 +55,7 @@ def _no_holders(question: Question) -> str | None:
 def _no_row(question: Question) -> str | None:
     """Find a skill for which each possible number of holders leaves some overlap between whole numbers."""
     names, (fewest, most), (least, greatest) = question.skills, question.holders, question.loose_shares
-    for i in np.flatnonzero(most == 0 if question.fractional else most - fewest < _FEW_CHOICES):
+    for i in np.flatnonzero(most == 0 if question.fractional else most - fewest < _FEW_CHOICES).tolist():
         holders = np.arange(fewest[i], most[i] + 1)[:, None]
         stuck = np.ceil(least[i] * np.maximum(holders, 1)) > np.floor(greatest[i] * holders)
         stuck[:, i] = False

@@ -84,7 +84,8 @@ def _limits(question: Question) -> tuple[Any, Floats]:
     (low, high), size = question.box, len(question.skills)
     upper = np.triu_indices(size)
     unit = np.eye(1 + len(upper[0]))
-    blocks, bounds = [unit, -unit[1:]], [[question.people], high[upper], -low[upper]]
+    blocks = [unit, -unit[1:]]
+    bounds: list[NDArray[Any]] = [np.array([question.people]), high[upper], -low[upper]]
     if question.counts is None:
         place = np.zeros((size, size), np.int64)
         place[upper] = place.T[upper] = np.arange(1, len(unit))
@@ -100,7 +101,8 @@ def _solve(covers: Holdings, limits: Any, bounds: Floats) -> Any:
     """The variables are the people with each set, the counts, and the largest miss."""
     sets, counts = covers.shape
     people = limits[:, [0]] @ sparse.csr_array(np.ones((1, sets)))
-    return optimize.linprog(
+    linprog: Any = optimize.linprog  # its stubs do not know sparse constraints
+    return linprog(
         np.r_[np.zeros(sets + counts), 1],
         A_ub=sparse.hstack([people, limits[:, 1:], sparse.csr_array(-np.ones((len(bounds), 1)))]),
         b_ub=bounds,

@@ -144,7 +144,7 @@ class Optimiser:
         self.run.prove((self._cost if cost >= self._cost * _CLOSED else cost) / self.problem.n_skills**2)
 
     def _effort_left(self) -> float:
-        return ((self.run.stop.evaluations or math.inf) - self.run.evaluations) / EVALUATIONS_PER_EFFORT
+        return self.run.evaluations_left / EVALUATIONS_PER_EFFORT
 
     def _charge(self, effort: float) -> None:
         self.run.spend(round(min(effort, self._effort_left()) * EVALUATIONS_PER_EFFORT))

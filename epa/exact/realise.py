@@ -137,7 +137,9 @@ class Realiser:
         status, aim = aims.whole_counts_near(self.question, reached, self.budget, self.effort)
         if status == "INFEASIBLE":
             yield exhausted(self.question, "whole counts")
-        for _ in range(_PROJECTIONS) if aim is not None else ():
+        if aim is None:
+            return
+        for _ in range(_PROJECTIONS):
             aim = aims.nearest_within(self.question, np.diagonal(aim), reached)
             yield Found("heuristic", found := self._anneal(aim, self.question.people))
             reached = found.counts

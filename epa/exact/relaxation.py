@@ -45,7 +45,8 @@ class Costs:
     def overlap(self, i: Index, j: Index, first: Numbers, second: Numbers, both: Numbers) -> Floats:
         """Return the cost of a pair whose skills have `first` and `second` holders, and `both` in common."""
         cost: Floats = self.weights[i, j] * (self.target[i, j] - both / np.maximum(first, 1)) ** 2
-        return cost + self.weights[j, i] * (self.target[j, i] - both / np.maximum(second, 1)) ** 2
+        mirrored: Floats = self.weights[j, i] * (self.target[j, i] - both / np.maximum(second, 1)) ** 2
+        return cost + mirrored
 
     def best_overlap(self, i: Index, j: Index, first: Numbers, second: Numbers) -> Floats:
         """The cost is a parabola in the overlap, so the best is the possible count nearest its vertex."""

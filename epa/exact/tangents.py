@@ -70,7 +70,7 @@ class Tangents:
             cost = self.costs.smooth(ratio)[0]
             rise = self.slope * np.log(ratio * self.centre / self.centre[:, None])
             floors.append(cost - rise - _ROUNDING * (cost + np.abs(rise) + np.abs(self.slope)))
-        upper = np.triu(np.min(floors, axis=0), 1)
+        upper: Floats = np.triu(np.min(floors, axis=0), 1)
         return upper + upper.T
 
     def _local_minima(self) -> Ints:

@@ -30,7 +30,7 @@ def decide(question: Question, budget: Budget) -> Answer:
 def with_rounding_hint(
     ask: Callable[[Question, Budget], Answer], question: Question, budget: Budget
 ) -> Answer:
-    """Ask, and unless the answer is `yes` or time is up, ask again as loosely as the target's decimals allow."""
+    """Ask. Unless the answer is `yes` or time is up, ask again within the target's rounding."""
     answer = ask(question, budget)
     if answer.verdict == "yes" or question.intersections is not None or budget.expired():
         return answer

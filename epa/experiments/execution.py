@@ -3,7 +3,6 @@
 import random
 import sys
 import time
-import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -12,12 +11,12 @@ from pathlib import Path
 import cloudpickle
 import numpy as np
 
-from epa.errors import SolverError
+from epa.errors import SolverError, in_one_line
 from epa.experiments.tasks import Outcome, Task, stored_rules
 from epa.model.arrays import Floats, read_only
 from epa.model.problem import Problem, negligible_delta
 from epa.search.result import Result
-from epa.search.solve import solve
+from epa.search.solve import search
 from epa.search.solver import Solver
 from epa.search.stop import Stop
 
@@ -61,9 +60,10 @@ class Executor:
         np.random.seed(task.seed % 2**32)  # noqa: NPY002
         self._notify("search")
         self._began = time.perf_counter()
-        return solve(
-            problem, solver, stop=task.stop, seed=task.seed, progress=lambda *_: self._notify("alive")
-        )
+        return search(problem, solver, stop=task.stop, seed=task.seed, progress=self._alive, with_bound=False)
+
+    def _alive(self, share: float | None, best: float) -> None:
+        self._notify("alive")
 
 
 def _scored(result: Result, solver: Solver, task: Task, problem: Problem) -> Outcome:
@@ -97,11 +97,3 @@ def errors_of(target: Floats, achieved: Floats) -> tuple[float, float]:
     squares, diagonal = (target - achieved) ** 2, np.eye(len(target), dtype=bool)
     pairs = squares[~diagonal]
     return float(np.sqrt(squares[diagonal].mean())), float(np.sqrt(pairs.sum() / max(1, pairs.size)))
-
-
-def in_one_line(error: BaseException) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    package = str(Path(__file__).parents[1])
-    own = [one for one in frames if not one.filename.startswith(package) and "-packages" not in one.filename]
-    frame = (own or frames)[-1]
-    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"

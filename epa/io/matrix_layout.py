@@ -85,8 +85,8 @@ def _by_name(sheet: Sheet, titles: list[str], below: list[Row], label: int) -> L
             say_skipped(sheet, [row], "a total or a note")
         else:
             raise InputError(
-                f"{sheet.place(row.number)}: the row {name!r} has no column of that name; name the same skills "
-                "on rows and columns"
+                f"{sheet.place(row.number)}: the row {name!r} has no column of that name; "
+                "name the same skills on rows and columns"
             )
     width = max(len(titles), *(len(row.cells) for row in rows.values()))
     titles = titles + [""] * (width - len(titles))
@@ -104,13 +104,13 @@ def _skip_column(sheet: Sheet, title: str, cells: list[tuple[Row, str]]) -> None
     numbered = [row for row, cell in cells if is_number(cell)]
     if numbered and not title:
         raise InputError(
-            f"{sheet.place(numbered[0].number)} has more numbers than the header has skills; give one for each "
-            "skill, and put a number with a decimal comma in quotes"
+            f"{sheet.place(numbered[0].number)} has more numbers than the header has skills; "
+            "give one for each skill, and put a number with a decimal comma in quotes"
         )
     if numbered and not TOTAL.fullmatch(title):
         raise InputError(
-            f"{sheet.source}: the column {title!r} has no row of that name; give a square matrix with the same "
-            "skills on rows and columns"
+            f"{sheet.source}: the column {title!r} has no row of that name; "
+            "give a square matrix with the same skills on rows and columns"
         )
     if title:
         log.info(f"{sheet.source}: skipped the column {title!r} as a total or a note")
@@ -131,8 +131,8 @@ def _by_position(sheet: Sheet, rows: list[Row]) -> Layout:
     if header and len(titles) in (len(data), len(data) + 1) and (len(titles) > 1 or not names):
         if names:
             raise InputError(
-                f"{sheet.place(data[0].number)}: the row {names[0]!r} has no column of that name; name the same "
-                "skills on rows and columns"
+                f"{sheet.place(data[0].number)}: the row {names[0]!r} has no column of that name; "
+                "name the same skills on rows and columns"
             )
         names, above = titles[-len(data) :], above[:-1]
     say_skipped(sheet, above + rows[numbered[-1] + 1 :], "a title or a note")
@@ -150,11 +150,11 @@ def _require_square(sheet: Sheet, data: list[Row]) -> None:
         usual = len(data) if len(data) in lengths else lengths.most_common(1)[0][0]
         odd = next(row for row in data if len(row.cells) != usual)
         raise InputError(
-            f"{sheet.place(odd.number)} has {len(odd.cells)} of the {usual} numbers that other rows have; give "
-            "each row one number for each skill"
+            f"{sheet.place(odd.number)} has {len(odd.cells)} of the {usual} numbers that other rows have; "
+            "give each row one number for each skill"
         )
     if len(data) not in lengths:
         raise InputError(
-            f"{sheet.source} is {len(data)} × {len(data[0].cells)}; give a square matrix with a row and a column "
-            "for each skill"
+            f"{sheet.source} is {len(data)} × {len(data[0].cells)}; "
+            "give a square matrix with a row and a column for each skill"
         )

@@ -168,7 +168,7 @@ def _from_unmarked(data: bytes, source: str) -> bytes:
         return _recoded(data, declared[1].decode(), source)
     # Windows-1252 leaves five bytes undefined. They keep their Latin-1 meaning, so that names stay distinct.
     letters = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-    text = codecs.charmap_decode(data, "strict", letters)[0]  # type: ignore[arg-type]
+    text = codecs.charmap_decode(data, "strict", letters)[0]
     log.warning(
         f"{source} is not UTF-8 and was read as Windows-1252; if {text[max(start - 10, 0) : start + 10]!r} "
         "looks wrong, save it as UTF-8"

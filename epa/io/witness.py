@@ -140,7 +140,7 @@ def _mismatches(folder: Path, record: dict[str, Any]) -> Iterator[str]:
         yield f"witness.csv uses {witness.people:,} {question.noun}, but {question.supply}"
     got, wanted = pattern_of(witness.counts, question.nodes), question.target
     if question.intersections is not None:
-        got, wanted = witness.counts * 1.0, question.intersections * 1.0
+        got, wanted = witness.counts.astype(np.float64), question.intersections.astype(np.float64)
     for i, j in question.misses(witness.counts)[:_SHOWN]:
         place = f"{question.skills[i]!r}, {question.skills[j]!r}"
         yield f"witness.csv gives {got[i, j]:.12g} at {place}, where {wanted[i, j]:.12g} is asked"
@@ -153,7 +153,7 @@ def _sets_fit(path: Path, question: Question) -> bool:
     from scipy import sparse
 
     try:
-        frame = pd.read_csv(path, dtype={"set": str, "element": "int64"}, keep_default_na=False)
+        frame = pd.read_csv(path, dtype={"set": "str", "element": "int64"}, keep_default_na=False)
         (codes, names), (elements, distinct) = pd.factorize(frame["set"]), pd.factorize(frame["element"])
         owners = np.array([question.skills.index(unguard(name)) for name in names], np.int64)[codes]
     except (KeyError, OverflowError, ValueError):

@@ -46,7 +46,8 @@ FORMS = {
         + each_row("Cy,{0},{1}", LONG.replace("Cy,\n", ""))
         + "Bo,Ann,SQL\n",
         "any order": "skill,to,from,year\n" + each_row("{1},{0},Cy,2020", LONG.replace("Cy,\n", "")),
-        "no header": "Cy,Ann,Python\nBo,Ann,SQL\nBo,Ann,HTML/CSS\nAnn,Bo,Python\nBo,Bo,SQL\nAnn,Di,SQL\nBo,Di,Python\n",
+        "no header": "Cy,Ann,Python\nBo,Ann,SQL\nBo,Ann,HTML/CSS\nAnn,Bo,Python\n"
+        "Bo,Bo,SQL\nAnn,Di,SQL\nBo,Di,Python\n",
     },
     "wide": {
         "plain": "name,Python,SQL,HTML/CSS\n" + WIDE,
@@ -61,7 +62,8 @@ FORMS = {
         "other columns": "id,age,Python,SQL,HTML/CSS,Remarks\n"
         + each_row("{row},3{row},{1},{2},{3},checked", WIDE),
         "two header rows": "Who,What,,\nname,Python,SQL,HTML/CSS\n,-,-,-\n" + WIDE + "Total,3,2,1\n",
-        "options": "Q1 - Python,Q1 - SQL,Q1 - HTML/CSS,id\nPython,SQL,HTML/CSS,1\nPython,,,2\n,,,3\nPython,SQL,,4\n",
+        "options": "Q1 - Python,Q1 - SQL,Q1 - HTML/CSS,id\n"
+        "Python,SQL,HTML/CSS,1\nPython,,,2\n,,,3\nPython,SQL,,4\n",
     },
     "list": {
         "plain": "id,skills\n" + LISTS,

@@ -41,5 +41,6 @@ def test_bad_input_writes_nothing_and_loses_nothing(cli):
 
 def test_a_small_matrix_is_read_without_heavy_libraries(tmp_path):
     (path := tmp_path / "m.csv").write_text("0.5")
-    code = "import epa, sys; epa.read_pattern(sys.argv[1]); print({'pandas', 'pyarrow', 'scipy'} & set(sys.modules))"
+    code = "import epa, sys; epa.read_pattern(sys.argv[1]); "
+    code += "print({'pandas', 'pyarrow', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True).strip() == "set()"

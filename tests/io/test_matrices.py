@@ -38,7 +38,8 @@ NAMED = {
     "quoted decimal commas": 'skill,C#,R\nC#,"0,5","0,25"\nR,"0,125","0,07"\n',
     "percentages": "skill\tC#\tR\nC#\t50%\t25 %\nR\t12,5\u00a0%\t7%\n",
     "fractions": "skill,C#,R\nC#,½,1/4\nR,1 / 8,7e-2\n",
-    "title and notes": "Survey,2024,\n,,\n# by me\nskill,C#,R,\n,-,-\nC#,0.5,0.25,\n\nR,0.125,0.07,\nSource: us\n",
+    "title and notes": "Survey,2024,\n,,\n# by me\n"
+    "skill,C#,R,\n,-,-\nC#,0.5,0.25,\n\nR,0.125,0.07,\nSource: us\n",
     "totals and remarks": "skill,C#,R,Total,Remarks\nC#,0.5,0.25,0.75,ok\nR,0.125,0.07,0.2,\nTotal,0.6,0.3\n",
     "margin": ",,,\n,,C#,R\n,C#,0.5,0.25\n,R,0.125,0.07\n",
     "markdown": "| | C# | R |\n|---|---|---|\n| C# | 0.5 | 0.25 |\n| R | 0.125 | 0.07 |\n",

@@ -1,4 +1,4 @@
-"""Adjacency lists (a node, then its neighbours) and adjacency matrices, and how to tell them from edge lists."""
+"""Adjacency lists (a node, then its neighbours) and matrices, and how to tell them from edge lists."""
 
 import logging
 import re
@@ -46,8 +46,8 @@ def looks_like_lists(sheet: Sheet) -> bool:
         return bool((extras | {cells[1] for cells in rows if len(cells) > 1}) & firsts) or max(lengths) > 4
     if extras <= firsts and all(len(set(cells)) == len(cells) for cells in rows):
         log.warning(
-            f"{sheet.source}: read the first two columns as edges; if each line is a node and its neighbours, "
-            "end the file's name in .adjlist"
+            f"{sheet.source}: read the first two columns as edges; "
+            "if each line is a node and its neighbours, end the file's name in .adjlist"
         )
     return False
 

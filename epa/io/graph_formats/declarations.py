@@ -28,7 +28,8 @@ def read_declaration(comments: list[str], source: str) -> Declaration:
     if konect := re.search(
         r"^%\s*(sym|asym|bip)\b.*(?:\n%\s*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30}))?", text, re.M
     ):
-        edges, *sides = [int(size) for size in konect.groups()[1:] if size] or [None]
+        stated = [int(size) for size in konect.groups()[1:] if size]
+        edges, sides = stated[0] if stated else None, stated[1:]
         bipartite = konect[1] == "bip"
         found = Declaration(
             konect[1] == "asym", bipartite, tuple(s or 0 for s in sides[: 1 + bipartite]), edges

@@ -157,6 +157,7 @@ def require_one_word_names(sheet: TextSheet, first: int) -> None:
                 and cells[1] not in ("--", "->")
             ):
                 raise InputError(
-                    f"{sheet.place(number)} has {len(cells)} words; put quotes around names with spaces, or end "
+                    f"{sheet.place(number)} has {len(cells)} words; "
+                    "put quotes around names with spaces, or end "
                     "the file's name in .adjlist if each line is a node and its neighbours"
                 )

@@ -89,7 +89,8 @@ def numbered_pairs(
     if len(wrong := np.argwhere((pairs < 0) & filled[:, None])):
         row, end = wrong[0]
         raise InputError(
-            f"{table.place(row)}: an edge ends at {table[int(end)].at(row)!r}; give two numbers from 1 to {nodes:,}"
+            f"{table.place(row)}: an edge ends at {table[int(end)].at(row)!r}; "
+            f"give two numbers from 1 to {nodes:,}"
         )
     return pairs[filled], filled
 

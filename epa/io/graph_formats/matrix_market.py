@@ -39,7 +39,7 @@ def _sparse_entries(sheet: TextSheet, nodes: int, entries: int) -> Nodes:
     if width == 2:
         return pairs
     nonzero = np.any([table[part].where(is_nonzero) for part in range(2, width)], axis=0)
-    return pairs[(nonzero | ~table[2].where(bool))[filled]]
+    return np.asarray(pairs[(nonzero | ~table[2].where(bool))[filled]], np.int32)
 
 
 def _dense_entries(sheet: TextSheet, nodes: int, kind: set[str], mirrored: bool) -> Nodes:
@@ -47,12 +47,12 @@ def _dense_entries(sheet: TextSheet, nodes: int, kind: set[str], mirrored: bool)
     skipped = int("skew-symmetric" in kind)  # its diagonal is not stored
     _require_count(sheet, len(nonzero), nodes * (nodes + 1 - 2 * skipped) // 2 if mirrored else nodes**2)
     columns, rows = np.triu_indices(nodes, skipped) if mirrored else np.divmod(np.arange(nodes**2), nodes)
-    return np.column_stack([rows, columns])[nonzero].astype(np.int32)
+    return np.asarray(np.column_stack([rows, columns])[nonzero], np.int32)
 
 
 def _require_count(sheet: TextSheet, found: int, declared: int) -> None:
     if found != declared:
         raise InputError(
-            f"{sheet.source} declares {declared:,} entries and holds {found:,}; get a whole copy of the file, or "
-            "correct its sizes"
+            f"{sheet.source} declares {declared:,} entries and holds {found:,}; "
+            "get a whole copy of the file, or correct its sizes"
         )

@@ -108,4 +108,4 @@ def _matrix(sheet: TextSheet, nodes: int, sizes: list[int]) -> Nodes:
         raise InputError(
             f"{sheet.source}: *Matrix has {len(nonzero):,} numbers; give {shape[0]:,} × {shape[1]:,}"
         )
-    return (np.argwhere(nonzero.reshape(shape)) + np.array([0, offset])).astype(np.int32)
+    return np.asarray(np.argwhere(nonzero.reshape(shape)) + np.array([0, offset]), np.int32)

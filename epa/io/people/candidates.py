@@ -49,8 +49,8 @@ def skill_columns(table: Table, free: list[int], likely_person: int | None) -> l
             return candidates
         if candidates:
             raise InputError(
-                f"{table.source}: the skills could be in any of the columns {some([*map(table.title, candidates)], 8)}; "
-                "choose with --column"
+                f"{table.source}: the skills could be in any of the columns "
+                f"{some([*map(table.title, candidates)], 8)}; choose with --column"
             )
     raise InputError(f"{table.source} has no column for the skills; give one")
 
@@ -65,7 +65,8 @@ def person_column(table: Table, skills: list[int], *, is_long: bool) -> int | No
         return named[0]
     if is_long and named:
         raise InputError(
-            f"{table.source}: the people could be in any of the columns {some([*map(table.title, named)], 8)}; "
+            f"{table.source}: the people could be in any of the columns "
+            f"{some([*map(table.title, named)], 8)}; "
             "choose with --person, or give --form list if each row is one person"
         )
     return best if rank_of(table, best) == ROW_NUMBER else None

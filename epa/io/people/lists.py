@@ -65,8 +65,8 @@ def say_other_separators(skills: Sequence[str], source: str) -> None:
             lists = [name for name in lists if known.issuperset(items_of(name, [mark]))]
         if len(lists) > (max(2, len(skills) / 5) if mark in "/ " else 0):
             log.warning(
-                f"{source}: {lists[0][:60]!r} was kept as one skill ({len(lists):,} such); if {mark!r} separates "
-                f"skills, add --separator {mark!r}"
+                f"{source}: {lists[0][:60]!r} was kept as one skill ({len(lists):,} such); "
+                f"if {mark!r} separates skills, add --separator {mark!r}"
             )
 
 

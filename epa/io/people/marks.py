@@ -77,8 +77,8 @@ def require_marks(table: Table, column: int, *, always: bool) -> None:
     ):
         row = int(np.argmax(odd))
         raise InputError(
-            f"{table.place(row)}: column {table.title(column)} is {table[column].at(row)[:60]!r}; give 0 or 1, or "
-            "yes or no, or choose other columns with --column"
+            f"{table.place(row)}: column {table.title(column)} is {table[column].at(row)[:60]!r}; "
+            "give 0 or 1, or yes or no, or choose other columns with --column"
         )
 
 

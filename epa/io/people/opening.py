@@ -44,8 +44,8 @@ def open_table(
     )
     if long := table.too_long:
         raise InputError(
-            f"{cells.place(long.number)} has {len(long.cells)} cells and the table has {table.width} columns; put "
-            "quotes around a cell that contains the separator"
+            f"{cells.place(long.number)} has {len(long.cells)} cells and the table has {table.width} "
+            "columns; put quotes around a cell that contains the separator"
         )
     return _only_people(table)
 

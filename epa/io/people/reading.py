@@ -31,7 +31,7 @@ class People:
 
 
 def read_people(table: Table, roles: Roles, missing: Sequence[str] | None) -> People:
-    """Return the holdings. Texts in `missing` are no answer; by default, NA and the like where they stand alone."""
+    """Texts in `missing` are no answer; by default, NA and the like where they stand alone."""
     rows, skills, names = _marked(table, roles) if roles.form == "wide" else _listed(table, roles, missing)
     answered = np.zeros(len(table), bool)
     answered[rows] = True
@@ -52,7 +52,8 @@ def describe(table: Table, roles: Roles) -> str:
     if roles.endorser is not None and roles.person is not None:
         ends = f"from column {table.title(roles.endorser)} to column {table.title(roles.person)}"
         return f"endorsement triples: {ends}, skills in column {skills}"
-    return f"{'a long table' if roles.form == 'long' else 'lists of skills'}: {people}, skills in column {skills}"
+    form = "a long table" if roles.form == "long" else "lists of skills"
+    return f"{form}: {people}, skills in column {skills}"
 
 
 def _marked(table: Table, roles: Roles) -> tuple[NDArray[np.intp], Nodes, list[str]]:
@@ -84,7 +85,8 @@ def _listed(
         shape = len(lists), max(len(index), 1)
         by_text = sparse.csr_array((np.ones(len(items), bool), items, starts), shape=shape)
         parts.append(by_text[cells.codes].tocoo())
-    rows, skills = np.concatenate([part.row for part in parts]), np.concatenate([part.col for part in parts])
+    rows = np.concatenate([part.row for part in parts]).astype(np.intp)
+    skills = np.concatenate([part.col for part in parts])
     names = list(index)
     absent = _no_answers(table, roles, rows, skills, names) if missing is None else set(missing)
     answers = Column(skills, names)
@@ -129,7 +131,7 @@ def _is_holding(table: Table, roles: Roles, pairs: int) -> NDArray[np.bool_]:
         endorsees, endorsers, _ = joined(table[roles.person], table[roles.endorser])
         if (loops := (endorsees == endorsers) & table[roles.person].where(bool)).any():
             log.warning(f"{table.source}: dropped self-endorsements ({loops.sum():,})")
-        return np.logical_not(loops)
+        return np.asarray(~loops, bool)
     if roles.form == "long":
         others = [c for c in range(table.width) if c != roles.person and c not in roles.skills]
         rows = table[roles.skills[0]].where(bool)

@@ -116,8 +116,8 @@ def _require_one_candidate(table: Table, chosen: int, skills: list[int]) -> None
         for column in set(range(table.width)) - {chosen, *skills}:
             if rank_of(table, column) >= NAME and table[column].repeats() > len(table) ** 0.5 / 2:
                 raise InputError(
-                    f"{table.source}: the people could be in {table.title(chosen)} or in {table.title(column)}; "
-                    "choose with --person"
+                    f"{table.source}: the people could be in {table.title(chosen)} or in "
+                    f"{table.title(column)}; choose with --person"
                 )
 
 
