@@ -1,0 +1,54 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+SAMPLES = Path(__file__).parents[1] / "io" / "check-v1"
+TARGET = "skill,C++,=Java\nC++,5/12,2/5\n=Java,2/7,7/12\n"
+
+
+@pytest.fixture
+def witness(cli):
+    Path("target.csv").write_text(TARGET)
+    assert (
+        cli("check", "--target", "target.csv", "--nodes", 12, "--out", "yes", "--json").json["verdict"]
+        == "yes"
+    )
+    return Path("yes/witness.csv")
+
+
+def test_a_witness_verifies_and_starts_a_network(cli, witness):
+    assert cli("verify", "yes").code == 0
+    Path("graph.txt").write_text("".join(f"0 {node}\n" for node in range(1, 12)))
+    files = "--graph", "graph.txt", "--target", "target.csv"
+    ran = cli("solve", *files, "--start", "yes", "--solver", "greedy", "--out", "net", "--json")
+    assert (ran.json["delta"], ran.json["evaluations"]) == (0, 0)
+    assert cli("check", *files[:2], "--target", "net/achieved.csv", "--json").json["verdict"] == "yes"
+
+
+def test_a_changed_witness_fails(cli, witness):
+    witness.write_text(witness.read_text().replace("2,1,1", "1,1,1"))
+    assert cli("verify", "yes").code == 1
+
+
+def test_a_no_is_exit_0_with_its_reason(cli):
+    Path("target.csv").write_text(TARGET)
+    ran = cli("check", "--target", "target.csv", "--nodes", 13)
+    assert ran.code == 0 and ran.out.startswith("no: C++ would need 5.4 holders")
+
+
+@pytest.mark.parametrize(
+    "options", [(), ("--nodes", 12, "--universe", 3), ("--nodes", 12, "--tolerance", "x")]
+)
+def test_a_senseless_question_is_refused(cli, options):
+    Path("target.csv").write_text(TARGET)
+    assert cli("check", "--target", "target.csv", *options, "--out", "out").code == 2
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("question", ["pattern", "intersections"])
+def test_the_frozen_samples_open_and_a_newer_one_is_refused(cli, question):
+    record = Path(shutil.copytree(SAMPLES / question, "sample")) / "check.json"
+    assert cli("verify", "sample").code == 0
+    record.write_text(record.read_text().replace('"format_version": 1', '"format_version": 2'))
+    assert "update epa" in cli("verify", "sample").err
