@@ -84,6 +84,8 @@ def break_out(board: Board, scan: Scan, quest: Quest, evaluations: int) -> None:
             _count_errors(board, quest, skill, donor, taker)
             transfer(board, skill, donor, taker)
             quest.tally[BREADTH] = max(_NARROWEST, 0.97 * quest.tally[BREADTH])
+            if cost == 0:  # or a plateau, such as a block design has, would never end
+                _raise_weight(quest, skill, other)
         else:
             _raise_weight(quest, skill, other)
             quest.tally[BREADTH] = min(WIDEST, 1.05 * quest.tally[BREADTH])

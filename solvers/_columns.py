@@ -16,7 +16,8 @@ from ._scan import new_scan
 MOST_SKILLS = 64  # past the method's reach, so few pairs become exact that it does not pay
 _SIZES = [2**power for power in range(12, 23)]  # the largest lists take about 500 MB
 _TRIES = 6
-_APPROACH = 1_000_000  # evaluations that bring a skill within a few people of its counts
+_APPROACH = 1_000_000  # evaluations that bring a skill within a few people of its counts,
+_APPROACH_A_CELL = 20  # or this many for each cell if that is less
 
 
 def meet_by_columns(rows: Bits, wanted: Ints, run: Run) -> tuple[Bits, Holdings]:
@@ -34,7 +35,7 @@ def meet_by_columns(rows: Bits, wanted: Ints, run: Run) -> tuple[Bits, Holdings]
 def _meet_last(held: Holdings, wanted: Ints, run: Run) -> bool:
     size = 0
     for attempt in range(_TRIES):
-        change = _approach(held, wanted, _APPROACH * 2**attempt, run)
+        change = _approach(held, wanted, min(_APPROACH, _APPROACH_A_CELL * held.size) * 2**attempt, run)
         if not change.any():
             return True
         order = np.argsort(change != 0, kind="stable")

@@ -19,7 +19,8 @@ from ._cooling import Cooling
 from ._plan import Plan, improved, nearest_plan, plan_for
 from ._start import first_board, reach_totals
 
-_REHEATS = (1.0, 10.0, 0.3, 3.0)
+_REHEATS = (1.0, 10.0, 0.3, 3.0, 30.0)
+_CROWD = 8  # people for each candidate in a move: among few, always taking the cheapest goes in circles
 _FUTILE_PLANS = 12  # searches for a better plan, in a row, after which a met plan is taken to be the best
 
 
@@ -37,8 +38,8 @@ class Auto(Solver):
 
     def default_stop(self, problem: Problem) -> Stop:
         cells, words = len(problem.endorsable) * problem.n_skills, -(-problem.n_skills // 64)
-        effort = min(250_000 * problem.n_skills**2, 20_000 * cells, 600_000_000 // words)
-        return Stop(threshold=0, evaluations=effort + 4 * cells)
+        effort = min(400_000 * problem.n_skills**2, 20_000 * cells, 1_000_000_000 // words)
+        return Stop(threshold=0, evaluations=max(effort, 1_000_000) + 4 * cells)
 
     def search_space(self) -> dict[str, Any]:
         from optuna.distributions import FloatDistribution
@@ -114,7 +115,7 @@ class _Effort:
                 self.board = board
 
     def _anneal(self, hot: float, length: float) -> None:
-        cooling = Cooling(hot=hot, cold=0.05, breadth=32, flips=0.5)
+        cooling = Cooling(hot=hot, cold=0.05, breadth=int(np.clip(self.people // _CROWD, 1, 32)), flips=0.5)
         self._back_to_best()
         cooling.quench(self.board, self.run, self.turn // 8)
         cooling.run(self.board, self.run, length)

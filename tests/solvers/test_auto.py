@@ -25,6 +25,12 @@ def test_meets_a_planted_target_exactly(skills, frequencies, clusters):
     assert naive_delta(problem, result.holdings) == 0 and result.stop_reason == "threshold"
 
 
+@pytest.mark.parametrize("seed", [15, 39, 99, 115])
+def test_a_plan_that_cannot_be_met_leaves_effort_for_annealing(seed):
+    problem = random_problem(seed, fewest_skills=2, most_skills=4, most_nodes=12)
+    assert epa.solve(problem).delta == pytest.approx(epa.solve(problem, "cpsat").delta, rel=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_finds_the_optimum_of_a_tiny_instance_for_any_w(seed):
     problem = random_problem(seed, most_nodes=5, most_skills=3)
