@@ -16,7 +16,6 @@ from epa.search.run import Run
 COST = 32  # evaluations charged for each unit of list size, for about the same time as elsewhere
 _INDEX_BITS = 23
 _MOST_JOINS = 6  # 64 transfers; more would hardly ever avoid using someone twice
-_SPARE_BITS = 2.0  # expect four solutions
 _MOST_PEOPLE = 3000  # on each side
 _MOST_CHECKED = 2000
 
@@ -26,8 +25,11 @@ class Recipe(NamedTuple):
     ends: list[int]  # of the groups of skills, one group for each join
 
 
-def recipe_for(others: Holdings, holders: Holdings, wrong: int, size: int) -> Recipe | None:
-    """Group the skills in `others` so that lists of `size` should do. The last `wrong` must share a group."""
+def recipe_for(others: Holdings, holders: Holdings, wrong: int, size: int, solutions: float) -> Recipe | None:
+    """Group the skills in `others` so that lists of `size` should give that many `solutions`.
+
+    The last `wrong` skills must share a group.
+    """
     donors, takers = int(holders.sum()), int((~holders).sum())
     if min(donors, takers) < 4:
         return None
@@ -38,7 +40,7 @@ def recipe_for(others: Holdings, holders: Holdings, wrong: int, size: int) -> Re
     for join in range(1, _MOST_JOINS + 1):
         bits = np.cumsum(np.r_[0, _cancelling_bits(given, taken, 2**join)[ends[-1] :]])
         clashes = 4**join / 2 * (1 / sides[0] + 1 / sides[1])
-        if bits[-1] + (clashes + wrong / 2**join) / np.log(2) + _SPARE_BITS <= pairs:
+        if bits[-1] + (clashes + wrong / 2**join) / np.log(2) + np.log2(solutions) <= pairs:
             return Recipe(size, [*ends[1:], skills])
         fitting = max(0, int(np.searchsorted(bits, pairs - np.log2(size) + 0.5)) - 1)
         group = min(fitting, skills - wrong - ends[-1])

@@ -16,6 +16,7 @@ from ._scan import new_scan
 MOST_SKILLS = 64  # past the method's reach, so few pairs become exact that it does not pay
 _SIZES = [2**power for power in range(12, 23)]  # the largest lists take about 500 MB
 _TRIES = 6
+_AMPLE, _LONG_SHOT = 4.0, 0.25  # expected solutions; a long shot is the last resort
 _APPROACH = 1_000_000  # evaluations that bring a skill within a few people of its counts,
 _APPROACH_A_CELL = 20  # or this many for each cell if that is less
 
@@ -40,7 +41,9 @@ def _meet_last(held: Holdings, wanted: Ints, run: Run) -> bool:
             return True
         order = np.argsort(change != 0, kind="stable")
         others, holders = held[:, order], held[:, -1].copy()
-        recipes = (recipe_for(others, holders, int(np.count_nonzero(change)), n) for n in _SIZES if n >= size)
+        wrong = int(np.count_nonzero(change))
+        options = [(n, _AMPLE) for n in _SIZES if n >= size] + [(_SIZES[-1], _LONG_SHOT)]
+        recipes = (recipe_for(others, holders, wrong, *option) for option in options)
         recipe = next(filter(None, recipes), None)
         if recipe is None:
             continue
