@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epa.compiled.bits import pack, transposed, unpack
 from epa.compiled.draws import draw_below
 from epa.compiled.jit import helper, kernel
-from epa.model.arrays import Bits, Ints, Nodes
+from epa.model.arrays import Bits, Holdings, Ints, Nodes
 from epa.model.problem import Problem
 from epa.search.run import Run
 
@@ -54,6 +55,11 @@ def random_start(problem: Problem, run: Run, possible: PossibleArcs, stream: Bit
         if not run.done:
             _add_holders(possible, arcs, stream, int(holders - np.count_nonzero(arcs)))
     return received
+
+
+def holdings_from(received: Received) -> Holdings:
+    skills, nodes = received.shape
+    return unpack(transposed(pack(received > 0), nodes), skills)  # in bits, transposing is far faster
 
 
 @kernel

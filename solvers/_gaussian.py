@@ -14,6 +14,7 @@ from epa.model.arrays import Bits, Floats, Holdings, Ints
 from epa.search.run import Run
 
 from ._board import Singles
+from ._scores import Scores, correlated, independent
 from ._threads import in_order
 
 _BLOCK_CELLS = 2**21  # scores drawn at a time
@@ -22,7 +23,7 @@ _STEPS = 96  # of the integral from independence to full correlation
 _FACTORING_SECONDS = 5e-10  # times skills³, on a slow machine
 
 
-def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run) -> Bits:
+def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run, *, denoise: bool = False) -> Bits:
     """Return packed rows with exactly `totals` holders, and about `pairs` in common.
 
     If the run ends meanwhile, the rows drawn so far are repeated.
@@ -34,15 +35,14 @@ def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run) -> Bits:
 
     def draw(block: int) -> int:
         first, end = blocks[block]
-        scores = np.random.default_rng(seeds[block]).standard_normal((skills, end - first), np.float32)
         quotas = totals * end // people - totals * first // people
-        chosen = _highest(scores if mixing is None else mixing @ scores, quotas)
+        chosen = _highest(scores(np.random.default_rng(seeds[block]), end - first), quotas)
         rows[first:end] = transposed(pack(chosen), end - first)
         return int(end)
 
     # One thread in BLAS, so that the result and the time compare across machines and worker counts.
     with _libraries().limit(limits=1):
-        mixing = _mixing(totals / people, _continuity_corrected(totals, pairs, people) / people, run)
+        scores = _fitted(totals / people, _continuity_corrected(totals, pairs, people) / people, run, denoise)
         drawn = max(in_order(draw, range(len(blocks)), run))
     if drawn < people:
         rows[drawn:] = np.resize(rows[:drawn], rows[drawn:].shape)
@@ -60,8 +60,8 @@ def _continuity_corrected(totals: Ints, pairs: Floats, people: int) -> Floats:
     return corrected
 
 
-def _mixing(shares: Floats, joint: Floats, run: Run) -> Singles | None:
-    """Return a square root of the scores' correlations, or None if time does not allow one."""
+def _fitted(shares: Floats, joint: Floats, run: Run, denoise: bool) -> Scores:
+    """Fit the scores' correlations, unless time does not allow it."""
     skills = len(shares)
     cuts = np.array([NormalDist().inv_cdf(share) for share in np.clip(shares, 1e-9, 1 - 1e-9)])
     correlations, step = np.eye(skills), max(1, _BLOCK_PAIRS // skills)
@@ -73,11 +73,8 @@ def _mixing(shares: Floats, joint: Floats, run: Run) -> Singles | None:
     if skills > 200 and (
         run.done or run.seconds + _FACTORING_SECONDS * skills**3 > (run.stop.time_limit or math.inf)
     ):
-        return None
-    # Pairs fitted one by one need not agree, so the matrix may have a negative part to drop.
-    values, vectors = np.linalg.eigh(correlations)
-    root: Singles = ((vectors * np.sqrt(np.maximum(values, 1e-4))) @ vectors.T).astype(np.float32)
-    return root
+        return independent(skills)
+    return correlated(correlations, denoise=denoise)
 
 
 def _highest(scores: Singles, quotas: Ints) -> Holdings:

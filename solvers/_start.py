@@ -18,7 +18,7 @@ def first_board(problem: Problem, objective: Objective, plan: Plan, run: Run) ->
     """Return the run's start, or else a draw from a Gaussian copula with the plan's counts."""
     if run.start is None:
         totals, pairs = np.diagonal(plan.counts), plan.counts.astype(float)
-        rows = gaussian_rows(totals, pairs, len(problem.endorsable), run)
+        rows = gaussian_rows(totals, pairs, len(problem.endorsable), run, denoise=True)
     else:
         rows = rows_of(problem, run.start)
     board = new_board(objective, rows, run.rng)

@@ -12,7 +12,7 @@ from epa.search.run import Run
 from epa.search.solver import Solver
 from epa.search.stop import Stop
 
-from ._arcs import PossibleArcs, Received, draw_absent_arc, random_start
+from ._arcs import PossibleArcs, Received, draw_absent_arc, holdings_from, random_start
 from ._descent import PAPER_STOP, Descent, descend, flip_if_better, over
 
 
@@ -32,12 +32,15 @@ class LocalSearch(Solver):
             received = random_start(problem, run, possible, stream)
         else:
             received = np.ascontiguousarray(run.start.T).astype(np.uint16)
+        held = holdings_from(received)
+        if run.done:
+            return held
         digraphs = _Digraphs.of(received)
 
         def trials(descent: Descent, most: int) -> int:
             return _try_arcs(descent, digraphs, possible, stream, most)
 
-        return descend(problem, run, np.ascontiguousarray((received > 0).T), trials, work=problem.n_skills)
+        return descend(problem, run, held, trials, work=problem.n_skills)
 
 
 class _Digraphs(NamedTuple):
@@ -61,10 +64,10 @@ class _Digraphs(NamedTuple):
 def _list_arcs(digraphs: _Digraphs) -> None:
     for skill in range(len(digraphs.sizes)):
         slot = digraphs.starts[skill]
-        for node in range(digraphs.received.shape[1]):
-            for _ in range(digraphs.received[skill, node]):
-                digraphs.endorsees[slot] = node
-                slot += 1
+        for node, arcs in enumerate(digraphs.received[skill]):
+            if arcs:
+                digraphs.endorsees[slot : slot + arcs] = node
+                slot += arcs
 
 
 @kernel

@@ -1,14 +1,12 @@
 from dataclasses import dataclass
 
-import numpy as np
-
 from epa.compiled.draws import stream_from
 from epa.model.arrays import Holdings
 from epa.model.problem import Problem
 from epa.search.run import Run
 from epa.search.solver import Solver
 
-from ._arcs import PossibleArcs, random_start
+from ._arcs import PossibleArcs, holdings_from, random_start
 
 
 @dataclass(frozen=True)
@@ -19,4 +17,4 @@ class Random(Solver):
 
     def search(self, problem: Problem, run: Run) -> Holdings:
         received = random_start(problem, run, PossibleArcs.of(problem), stream_from(run.rng))
-        return run.better_of_start_and(np.ascontiguousarray((received > 0).T))
+        return run.better_of_start_and(holdings_from(received))

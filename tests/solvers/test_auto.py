@@ -66,3 +66,9 @@ def test_the_traced_delta_is_the_true_one_across_word_boundaries(solver, seed):
     stop = epa.Stop(evaluations=60_000)
     result = epa.solve(problem, solver, stop=stop, progress=lambda _, best: seen.append(best))
     assert seen[-1] == pytest.approx(naive_delta(problem, result.holdings), rel=1e-8, abs=1e-20)
+
+
+def test_the_start_for_many_rare_skills_is_closer_than_the_plain_copula():
+    problem = epa.planted(ring(20_000), 300, (0.002, 0.02), clusters=30, seed=1)
+    start, plain = (epa.solve(problem, name, stop=epa.Stop(evaluations=1)) for name in ("auto", "copula"))
+    assert start.delta < 0.8 * plain.delta
