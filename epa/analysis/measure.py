@@ -1,8 +1,7 @@
 """Measure the pattern M on real people."""
 
 import logging
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +12,7 @@ from epa.analysis.measurement import Held, Measurement, pair_counts
 from epa.errors import InputError, require_number, require_seed, unknown
 from epa.io.graphs import read_graph
 from epa.io.headers import some
+from epa.io.lookalikes import warn_of_lookalikes
 from epa.io.numbers import without_point
 from epa.io.people.opening import open_table
 from epa.io.people.reading import People, describe, read_people
@@ -62,6 +62,8 @@ def measure_pattern(
     reading = describe(table, roles)
     log.info(f"{table.source}: read as {reading}")
     found = read_people(table, roles, _several(missing))
+    if roles.form in ("long", "triples"):  # elsewhere a row is a person, whatever the name
+        warn_of_lookalikes(found.names or [], "people", table.source)
     if graph is not None:
         graph = (
             read_graph(graph) if isinstance(graph, str) or hasattr(graph, "__fspath__") else as_graph(graph)
@@ -70,7 +72,7 @@ def measure_pattern(
     n = _population(found, nodes, table.source)
     kept = _choose_skills(found, n, _several(skills), top, min_share, table.source)
     held, names = found.held[:, kept], [found.skills[skill] for skill in kept]
-    _warn_of_case(found.skills, names, table.source)
+    warn_of_lookalikes(found.skills, "skills", table.source, among=names)
     whole = Measurement(pair_counts(held), n, names, form=roles.form, reading=reading, source=table.source)
     if sample is None:
         return whole
@@ -168,12 +170,3 @@ def _choose_skills(
             "choose with --top or --min-share"
         )
     return [skill for skill in pool if skill in best]
-
-
-def _warn_of_case(skills: Sequence[str], kept: Sequence[str], source: str) -> None:
-    spellings = defaultdict(list)
-    for name in skills:
-        spellings[name.casefold()].append(repr(name))
-    groups = [spellings[key] for key in dict.fromkeys(map(str.casefold, kept))]
-    if alike := [" and ".join(group) for group in groups if len(group) > 1]:
-        log.warning(f"{source}: these skills differ only by case, and are counted apart: {some(alike)}")

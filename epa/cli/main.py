@@ -1,5 +1,6 @@
 """Gather the commands, and turn errors into one message and an exit code."""
 
+import io
 import logging
 import sys
 from typing import Annotated
@@ -52,6 +53,8 @@ def _overview(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # names and signs such as ≤ may not fit a pipe's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("epa")
     handler, level = StderrHandler(), log.level
     log.addHandler(handler)

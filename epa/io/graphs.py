@@ -20,6 +20,7 @@ from epa.io.graph_formats.matrix_market import read_matrix_market
 from epa.io.graph_formats.pajek import read_pajek
 from epa.io.graph_formats.xml_graphs import read_xml
 from epa.io.headers import known_header
+from epa.io.lookalikes import warn_of_lookalikes
 from epa.io.sheets import Sheet, TextSheet
 from epa.io.tables import open_sheet
 from epa.io.text import ZIP, as_utf8, is_text, plain_suffix, read_bytes
@@ -70,6 +71,7 @@ def read_graph(
         raise InputError(f"{path} has no nodes or edges; give at least one edge")
     graph = _settled(listing, directed)
     graph.origin = {"file": str(path), "format": format}
+    warn_of_lookalikes(listing.names, "nodes", str(path))
     _say_dropped(graph, str(path), may_be_directed=directed is None and listing.directed is None)
     return graph
 

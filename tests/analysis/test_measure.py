@@ -29,6 +29,7 @@ FORMS = {
         "plain": "node,skill\n" + LONG,
         "no header": LONG,
         "own names": "Wer,Was\n" + LONG,
+        "units": "node,skill\n-,\n" + LONG,
         "reversed": "Skill\tUser\n" + each_row("{1}\t{0}", LONG),
         "spaces": each_row("{0} {1}", "node,skill\n" + LONG),
         "repeated rows": "node,skill\n" + LONG + "Ann, Python \nnode,skill\n",
@@ -200,6 +201,7 @@ def test_a_measurement_is_a_target(measure):
     ("content", "said"),
     [
         (LISTS, "read as lists of skills: people in column 1, skills in column 2, separated by ';'"),
+        ("node,skill\n1,R\n１,SQL\n2,R\n", "people differ only by case, a full stop or letter width"),
         ("id,skills\n1,SQL;R\n2,sql\n", "differ only by case, and are counted apart: 'SQL' and 'sql'"),
         ("id,skills\n1,NA\n2,R\n", "read 'NA' as no answer in 1 cell"),
         ('id,skills\n1,a;b\n2,"a, b"\n', "'a, b' was kept as one skill"),
@@ -238,3 +240,16 @@ def test_what_was_seen_is_said(measure, caplog, content, said):
 def test_doubt_and_bad_tables_are_refused_by_name(measure, content, options, message):
     with pytest.raises(epa.InputError, match=rf"people\.csv.*{message}"):
         measure(content, **options)
+
+
+def test_marks_may_be_numbers_in_any_spelling(tmp_path):
+    (tmp_path / "wide.csv").write_text(
+        "id;R;Go\na;1E+00;0,0\nb;１;1,00\nc;0e0;1.0\nd;0;0\n", encoding="utf-8"
+    )
+    assert epa.measure_pattern(tmp_path / "wide.csv").counts.tolist() == [[2, 1], [1, 2]]
+
+
+def test_a_lone_column_of_people_is_not_taken_for_skills(tmp_path):
+    (tmp_path / "people.csv").write_text("node\n1\n1\n2\n")
+    with pytest.raises(epa.InputError, match="only the column 'node'"):
+        epa.measure_pattern(tmp_path / "people.csv")

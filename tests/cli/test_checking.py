@@ -1,4 +1,7 @@
+import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -52,3 +55,10 @@ def test_the_frozen_samples_open_and_a_newer_one_is_refused(cli, question):
     assert cli("verify", "sample").code == 0
     record.write_text(record.read_text().replace('"format_version": 1', '"format_version": 2'))
     assert "update epa" in cli("verify", "sample").err
+
+
+def test_an_answer_prints_where_only_ascii_fits(tmp_path):
+    (tmp_path / "p.csv").write_text("3,2,2\n2,3,0\n2,0,3\n")
+    command = sys.executable, "-m", "epa", "check", "--intersections", tmp_path / "p.csv"
+    ran = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True)
+    assert ran.returncode == 0 and ran.stdout.startswith(b"no: Any sets satisfy")

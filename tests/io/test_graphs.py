@@ -328,3 +328,9 @@ def test_written_edges_come_back(tmp_path_factory, names, file):
     write_edges(path := tmp_path_factory.getbasetemp() / file, graph)
     back = epa.read_graph(path)
     assert back.names == graph.names and (back.edges == graph.edges).all()
+
+
+def test_nodes_that_look_alike_stay_apart_with_a_warning(tmp_path, caplog):
+    (tmp_path / "graph.csv").write_text("source,target\nAnn,Di\nBo,DI\nBo.,Ann\n")
+    assert epa.read_graph(tmp_path / "graph.csv").n_nodes == 5
+    assert "'Di' and 'DI', 'Bo' and 'Bo.'" in caplog.text

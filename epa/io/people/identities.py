@@ -1,6 +1,8 @@
 """Tell which rows of a table are people, and which of them are the same person."""
 
 import logging
+import re
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,8 @@ from epa.io.columns import Column, joined
 from epa.io.people.roles import Roles
 from epa.io.tables import Table
 from epa.model.arrays import Nodes
+
+_UNIT = re.compile(r"[-–—]+|\[.*\]|\(.*\)")
 
 log = logging.getLogger("epa")
 
@@ -46,7 +50,10 @@ def identify(table: Table, roles: Roles, answered: NDArray[np.bool_]) -> Identit
             return Identities(who, None, len(distinct))
     names = column.values if roles.endorser is None else joined(column, table[roles.endorser])[2]
     is_name = np.fromiter(map(bool, names), bool)
-    return Identities(_counted(is_name)[column.codes], list(filter(None, names)), int(is_name.sum()))
+    if _UNIT.fullmatch(column.at(0)) and not answered[column.codes == column.codes[0]].any():
+        log.info(f"{table.place(0)}: skipped a row of units")
+        is_name[column.codes[0]] = False
+    return Identities(_counted(is_name)[column.codes], [*compress(names, is_name)], int(is_name.sum()))
 
 
 def _one_each_row(table: Table, roles: Roles) -> Identities:

@@ -1,35 +1,21 @@
 """Columns of a wide table: one for each skill, with a mark for each holder."""
 
 import logging
+import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
 from epa.errors import InputError
 from epa.io.headers import some
-from epa.io.numbers import without_point
 from epa.io.tables import Table
 
-_YES = {
-    "1",
-    "yes",
-    "y",
-    "true",
-    "x",
-    "✓",
-    "✔",
-    "✅",
-    "checked",
-    "selected",
-    "ja",
-    "oui",
-    "si",
-    "sí",
-    "wahr",
-    "vrai",
-}
+_TICKS = {"x", "✓", "✔", "✅", "checked", "selected"}
+_YES = {"1", "yes", "y", "true", "ja", "oui", "si", "sí", "wahr", "vrai", *_TICKS}
 _NO = {"0", "no", "n", "false", "✗", "❌", "unchecked", "not selected", "nein", "non", "falsch", "faux"}
 _UNANSWERED = {"", "-", "–", "na", "n/a", "nan", "null", "none", "#n/a", "<na>"}
+_ZERO_OR_ONE = re.compile(r"([01])(?:[.,]0+)?(?:e[+-]?0+)?")
 
 log = logging.getLogger("epa")
 
@@ -88,7 +74,8 @@ def say_left_out(table: Table, columns: Sequence[int]) -> None:
 
 
 def _key(text: str) -> str:
-    return without_point(text.casefold().removesuffix("\ufe0f"))
+    key = unicodedata.normalize("NFKC", text).casefold().removesuffix("\ufe0f")
+    return number[1] if (number := _ZERO_OR_ONE.fullmatch(key)) else key
 
 
 def _has_only_marks(table: Table, column: int) -> bool:

@@ -16,7 +16,7 @@ from epa.io.people.candidates import (
     title_of,
 )
 from epa.io.people.lists import items_recur, likeliest_separator
-from epa.io.people.titles import ID, NAME, NO_PERSON, ROW_NUMBER, skill_rank
+from epa.io.people.titles import ID, NAME, NO_PERSON, ROW_NUMBER, person_rank, skill_rank
 from epa.io.tables import Table
 
 FORMS = "long", "triples", "wide", "list"
@@ -36,6 +36,11 @@ def find_roles(
     table: Table, form: str | None, person: int | None, columns: list[int], separators: Sequence[str] | None
 ) -> Roles:
     """Fill in whatever the user has left open."""
+    if table.width == 1 and not columns and table.header and person_rank(table.header[0]) >= NAME:
+        raise InputError(
+            f"{table.source} has only the column {table.title(0)}, which names people; add one with their "
+            "skills, or give --column 1 if these are skills"
+        )
     free = [c for c in range(table.width) if c != person and c not in columns]
     if ends := endorsement_ends(table, form, person, free):
         skills = columns or skill_columns(table, [c for c in free if c not in ends], None)
