@@ -1,7 +1,7 @@
 """Ask Optuna for the next trial. The answer depends on the seed, the trial's number and the history alone."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,12 +10,15 @@ import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import TrialState, create_trial
 
-from epa.experiments.goals import Goal
+from epa.experiments.goals import SHIFTS, Goal, Measures
 from epa.experiments.spaces import Space
 from epa.experiments.trials import Trial
 
 EQUAL_TRIALS = 8  # for each solver, before the better ones get more
 _FEWEST_FOR_IMPORTANCES = 8
+_BALANCE = 0.2, 0.8  # the frequencies' share in the error that a trial aims to lower
+_EFFORT_PRICE = 0.02, 0.7  # the power of its effort that multiplies that error
+_FREE_EFFORT = 0.1  # as a share of the defaults' effort: saving more than this hardly counts
 _DIGITS = 4  # more would only clutter best.toml
 
 
@@ -90,15 +93,35 @@ class Sampler:
     ) -> dict[str, Any]:
         seed = int(np.random.SeedSequence([self._seed, number, random]).generate_state(1)[0])
         sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=random, multivariate=True)
-        study = optuna.create_study(directions=["minimize"] * len(self._goal.objectives), sampler=sampler)
+        study, loss = optuna.create_study(sampler=sampler), self._loss(np.random.default_rng(seed), points)
         for point, trial in points:
             # A failure counts as pruned, which steers the sampler away from it.
-            values = self._goal.values(trial.measures) if trial.state == "complete" else None
-            state = TrialState.COMPLETE if values else TrialState.PRUNED
-            study.add_trial(
-                create_trial(params=point, distributions=dict(ranges), values=values, state=state)
-            )
+            value = loss(trial.measures) if trial.state == "complete" else None
+            state = TrialState.PRUNED if value is None else TrialState.COMPLETE
+            study.add_trial(create_trial(params=point, distributions=dict(ranges), value=value, state=state))
         return study.ask(dict(ranges)).params
+
+    def _loss(
+        self, rng: np.random.Generator, points: Sequence[tuple[dict[str, Any], Trial]]
+    ) -> Callable[[Measures], float]:
+        """Return what the next trial is to lower. For a front, each trial aims at another part of it.
+
+        A sampler that seeks the whole front spends its trials at the end that does nothing, at no effort.
+        """
+        if self._goal.name != "pareto":
+            return lambda measures: measures["score"]
+        effort, balance = self._goal.effort, rng.uniform(*_BALANCE)
+        price = np.exp(rng.uniform(*np.log(_EFFORT_PRICE)))
+        first = next((trial.measures[effort] for _, trial in points if trial.state == "complete"), 0.0)
+        free = _FREE_EFFORT * first + SHIFTS[effort]
+
+        def loss(measures: Measures) -> float:
+            errors = balance * measures["frequency_error"], (1 - balance) * measures["cooccurrence_error"]
+            return float(
+                np.log(np.hypot(*errors) + SHIFTS["error"]) + price * np.log(measures[effort] + free)
+            )
+
+        return loss
 
 
 def _rounded(value: Any, distribution: BaseDistribution) -> Any:
