@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import epa
-from epa.cli.options import Directed, Force, Json, Seed
+from epa.cli.options import Directed, Force, Json, Seed, Threads
 from epa.cli.output import answer, progress_bar, table
 from epa.errors import InputError
 from epa.io.atomic import require_free_folder
@@ -39,13 +39,13 @@ def check(
     time_limit: Annotated[
         float, Option(metavar="SECONDS", help="Answer unknown after this long (inf: never).")
     ] = 60,
-    threads: Annotated[int, Option(metavar="N", help="Let the search use N threads.")] = 1,
+    threads: Threads = 1,
     seed: Seed = 0,
     out: Annotated[Path | None, Option(metavar="DIR", help="Save the answer and its witness here.")] = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Decide whether a pattern, or sets with given intersections, can exist."""
+    """Decide whether a pattern or given intersections can exist."""
     if out:
         require_free_folder(out, force=force, marker="check.json")
     with progress_bar() as show:

@@ -7,6 +7,7 @@ from typer import Option
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
+Threads = Annotated[int, Option(metavar="N", help="Let the search use N threads.")]
 Force = Annotated[bool, Option("--force", help="Replace an earlier result in the output folder.")]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write.")]
 Directed = Annotated[

@@ -14,7 +14,7 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that epa wrote."
 
 
 def verify(folder: Folder, as_json: Json = False) -> None:
-    """Check a result or a witness from its files; exit 1 on a mismatch."""
+    """Check a result or a witness; exit 1 on a mismatch."""
     with progress_bar() as show:
         show("verifying", None)
         found = epa.verify(folder)

@@ -18,6 +18,7 @@ from epa.cli.options import (
     OutFolder,
     Seed,
     Stall,
+    Threads,
     Threshold,
     TimeLimit,
 )
@@ -35,7 +36,6 @@ DiagonalWeight = Annotated[
     float | None, Option(metavar="X", help="W is X on the diagonal and 1 elsewhere.  [default: √skills]")
 ]
 Start = Annotated[Path | None, Option(metavar="PATH", help="Start from a result folder or a witness.")]
-Threads = Annotated[int, Option(metavar="N", help="Let the solver use N threads.")]
 MeanEndorsers = Annotated[
     float | None, Option(metavar="X", help="The mean number of endorsers of a holding.  [default: 3]")
 ]

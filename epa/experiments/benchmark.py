@@ -14,10 +14,10 @@ from epa.experiments.runlog import MARKER, RunLog
 from epa.experiments.runner import Show, as_they_end, runner
 from epa.experiments.shipping import problem_code
 from epa.experiments.suites import SuiteLike, as_suite
-from epa.experiments.tasks import PackedProblem, Task, checked_stop, stored_rules
+from epa.experiments.tasks import PackedProblem, Task, stored_rules
 from epa.io.atomic import PathLike
 from epa.io.config import Config, read_config
-from epa.search.stop import Stop
+from epa.search.stop import Stop, checked_stop
 
 MAX_RUNS = 1_000_000
 

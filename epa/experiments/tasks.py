@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from epa.errors import InputError
 from epa.experiments.shipping import Parcel, pickled
 from epa.io.config import Weighting
 from epa.model.problem import Problem
@@ -66,12 +65,6 @@ class Outcome:
     trace: dict[str, list[float]] = field(default_factory=dict)  # seconds, evaluations and delta
     rules: dict[str, float | str] = field(default_factory=dict)  # the stop rules that were in force
     versions: dict[str, str] = field(default_factory=dict)
-
-
-def checked_stop(stop: Stop | None) -> Stop:
-    if not isinstance(stop, Stop | None):
-        raise InputError(f"stop is {stop!r}; give an epa.Stop, such as epa.Stop(time_limit=5)")
-    return stop or Stop()
 
 
 def stored_rules(stop: Stop) -> dict[str, float | str]:

@@ -20,13 +20,13 @@ from epa.experiments.spaces import TUNABLE, Space
 from epa.experiments.storage import Store
 from epa.experiments.study import Study
 from epa.experiments.suites import Instance, SuiteLike, as_suite
-from epa.experiments.tasks import PackedProblem, checked_stop, stored_rules
+from epa.experiments.tasks import PackedProblem, stored_rules
 from epa.experiments.trial_runs import Case, TrialRunner
 from epa.experiments.trials import completed
 from epa.experiments.tuned import KEYS, MARKER, Tuning
 from epa.io.atomic import PathLike
 from epa.io.config import write_config
-from epa.search.stop import Stop
+from epa.search.stop import Stop, checked_stop
 
 MAX_TRIALS = 10_000
 MAX_SEEDS = 1_000

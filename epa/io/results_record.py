@@ -82,7 +82,7 @@ def read_record(folder: Path) -> dict[str, Any]:
     _require(path, record, {"format_version": int})
     if (version := record["format_version"]) > FORMAT_VERSION:
         raise InputError(
-            f"{path} has format_version {version}, and this epa reads {FORMAT_VERSION}; update epa"
+            f"{path} has format_version {version}, and this epa reads {FORMAT_VERSION}; upgrade epa"
         )
     record |= {key: math.inf for key in ("delta", "lower_bound") if record.get(key) == "inf"}
     _require(path, record, _LAYOUT)

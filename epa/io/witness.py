@@ -119,7 +119,7 @@ def _read_record(folder: Path) -> dict[str, Any]:
     except (OSError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{path} cannot be read ({error}); run `epa check` again") from None
     newer = f"format_version {record['format_version']}"
-    raise InputError(f"{path} has {newer}, and this epa reads {FORMAT_VERSION}; update epa")
+    raise InputError(f"{path} has {newer}, and this epa reads {FORMAT_VERSION}; upgrade epa")
 
 
 def _read_question(folder: Path, record: dict[str, Any]) -> Question:

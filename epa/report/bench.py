@@ -17,9 +17,8 @@ from epa.report.page import embedded, figure_style, write_page
 
 def write_report(benchmark: Benchmark) -> None:
     tables = tables_of(benchmark)
-    shutil.rmtree(
-        benchmark.folder / "ioh", ignore_errors=True
-    )  # readers would load the traces of dropped runs
+    # Or readers would load the traces of dropped runs.
+    shutil.rmtree(benchmark.folder / "ioh", ignore_errors=True)
     for name in "tables", "figures", "ioh":
         (benchmark.folder / name).mkdir(exist_ok=True)
     write_tables(benchmark, tables, benchmark.folder / "tables")

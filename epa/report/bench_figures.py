@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from epa.experiments import ranking
 from epa.experiments.comparison import Benchmark, quantile_of
@@ -41,7 +41,7 @@ def log_axis(axes: Axes, side: str, values: Any) -> float:
         decades = 10.0 ** np.arange(math.floor(low), high + 1, step)
         axis.set_ticks([floor] * int(has_zero) + list(decades))
     else:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high - low > 0.5 else range(1, 10)))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high - low > 0.7 else MaxNLocator(5))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: "0" if value == floor else _tick(value)))
     margin = 0.05 * (high - low) + 0.08
@@ -156,5 +156,5 @@ def _legend(figure: Figure, benchmark: Benchmark) -> None:
 
 
 def _tick(value: float) -> str:
-    mantissa, exponent = f"{value:.0e}".split("e")
-    return f"{value:g}" if 0.009 < value < 1001 else f"{mantissa}e{int(exponent)}"
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{value:g}" if 0.009 < value < 1001 else f"{float(mantissa):g}e{int(exponent)}"

@@ -15,7 +15,7 @@ from epa.search.registry import as_solver, spec_of
 from epa.search.result import Interrupted, Result
 from epa.search.run import Run
 from epa.search.solver import Solver
-from epa.search.stop import Stop
+from epa.search.stop import Stop, checked_stop
 
 MAX_THREADS = 64
 
@@ -53,8 +53,8 @@ def search(
     """Do what `solve` does. Experiments, which have their own yardsticks, save the time of the bound."""
     from epa.search.clock import Clock
 
-    chosen, asked = as_solver(solver), Stop() if stop is None else stop
-    _check_arguments(problem, chosen, asked, seed, threads)
+    chosen, asked = as_solver(solver), checked_stop(stop)
+    _check_arguments(problem, chosen, seed, threads)
     begin = start.holdings if isinstance(start, Result) else start
     first = None if begin is None else legal_holdings(problem, begin, "the start's holdings")
 
@@ -95,11 +95,9 @@ def search(
     return result
 
 
-def _check_arguments(problem: Problem, solver: Solver, stop: Stop, seed: int, threads: int) -> None:
+def _check_arguments(problem: Problem, solver: Solver, seed: int, threads: int) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"the problem is a {type(problem).__name__}; give an epa.EPA or another Problem")
-    if not isinstance(stop, Stop):
-        raise InputError(f"stop is {stop!r}; give an epa.Stop, such as epa.Stop(time_limit=5)")
     require_seed(seed)
     require_number("threads", threads, 1, MAX_THREADS, whole=True)
     for stage in stages_of(solver):

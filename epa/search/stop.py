@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import asdict, dataclass, replace
 
-from epa.errors import require_number
+from epa.errors import InputError, require_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,3 +44,9 @@ class Stop:
     def rules(self) -> dict[str, float]:
         """Return the rules that are set, by name."""
         return {rule: value for rule, value in asdict(self).items() if value is not None}
+
+
+def checked_stop(stop: Stop | None) -> Stop:
+    if not isinstance(stop, Stop | None):
+        raise InputError(f"stop is {stop!r}; give an epa.Stop, such as epa.Stop(time_limit=5)")
+    return stop or Stop()

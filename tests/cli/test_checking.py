@@ -54,7 +54,7 @@ def test_the_frozen_samples_open_and_a_newer_one_is_refused(cli, question):
     record = Path(shutil.copytree(SAMPLES / question, "sample")) / "check.json"
     assert cli("verify", "sample").code == 0
     record.write_text(record.read_text().replace('"format_version": 1', '"format_version": 2'))
-    assert "update epa" in cli("verify", "sample").err
+    assert "upgrade epa" in cli("verify", "sample").err
 
 
 def test_an_answer_prints_where_only_ascii_fits(tmp_path):

@@ -8,6 +8,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from epa.experiments import ranking
 from epa.experiments.comparison import Benchmark, quantile_of
@@ -15,6 +16,7 @@ from epa.experiments.ioh import write_ioh
 from epa.experiments.runlog import RunLog
 from epa.experiments.tasks import Outcome
 from epa.report.bench import write_report
+from epa.report.bench_figures import log_axis
 
 
 def benchmark_of(folder, deltas, best_known=0.0):
@@ -107,3 +109,12 @@ def test_a_report_of_nothing_but_zeros_or_failures_keeps_names_as_text(tmp_path,
     assert ("tie for first" if delta == 0 else "Every run failed") in result.verdict
     assert "<i>" not in (tmp_path / "report.html").read_text()
     assert "\n'=1+1," in (tmp_path / "tables/ranking.csv").read_text()
+
+
+@pytest.mark.parametrize("values", [(1.44e-3, 1.56e-3), (2e5, 7e5), (3e-7, 9e-6), (0, 1e-9, 1e-2)])
+def test_a_logarithmic_axis_has_distinct_labels(values):
+    axes = Figure().subplots()
+    log_axis(axes, "y", values)
+    low, high = axes.get_ylim()
+    labels = [tick.get_text() for tick in axes.get_yticklabels() if low <= tick.get_position()[1] <= high]
+    assert len(set(labels)) == len(labels) > 1
