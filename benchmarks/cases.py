@@ -1,0 +1,50 @@
+"""The targets that the solver benchmarks share. All have W = 1."""
+
+from pathlib import Path
+
+import numpy as np
+
+import epa
+
+REAL_NETWORKS = {"facebook": "Facebook", "blogcatalog": "BlogCatalog", "deezer": "Deezer"}
+
+
+def unweighted(graph, target):
+    return epa.EPA(graph, target, np.ones(np.shape(target)))
+
+
+def planted(nodes, skills, frequencies, clusters=0, seed=1):
+    problem = epa.planted(epa.grow(nodes=nodes, seed=1), skills, frequencies, clusters=clusters, seed=seed)
+    return unweighted(problem.graph, problem.target)
+
+
+def real(folder):
+    """The two surveys, and each network for which `folder` has NAME-edges.txt.gz and NAME-skills.csv.gz."""
+    for name, title in REAL_NETWORKS.items() if folder else ():
+        graph = epa.read_graph(Path(folder, f"{name}-edges.txt.gz"))
+        yield (
+            title,
+            unweighted(graph, epa.measure_pattern(Path(folder, f"{name}-skills.csv.gz"), graph=graph)),
+        )
+    for name, title in {"dataviz-1359": "Dataviz survey", "stackoverflow-87569": "Stack Overflow"}.items():
+        problem = epa.load_suite("real")[name].problem
+        yield title, unweighted(problem.graph, problem.target)
+
+
+def print_table(header, rows):
+    """Print Markdown, each row as soon as it is known."""
+    print("\n|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+
+
+def size_of(problem):
+    return f"{problem.n_nodes:,} × {problem.n_skills:,}"
+
+
+def shown(delta):
+    return f"{delta:.1e}".replace("e-0", "e-") if delta > 1e-25 else "0"
+
+
+def two_digits(value):
+    return np.format_float_positional(value, precision=2, fractional=False, trim="-")

@@ -1,0 +1,81 @@
+"""Print the tables of docs/performance.md on the whole job at scale, on time limits and on threads."""
+
+import json
+import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from cases import planted, print_table, shown, size_of
+
+import epa
+
+CASES = [
+    (100_000, 100, (0.01, 0.3), 12),
+    (1_000_000, 100, (0.01, 0.3), 12),
+    (100_000, 1000, (0.001, 0.02), 125),
+]
+
+
+def write_target(case, path):
+    np.savetxt(path, planted(*case).target, "%.17g", ",")
+
+
+def job_row(case):
+    with tempfile.TemporaryDirectory() as scratch:
+        # Elsewhere, since a child's peak memory starts from its parent's.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            pool.submit(write_target, case, f"{scratch}/target.csv").result()
+        options = (
+            f"--nodes {case[0]} --target target.csv --diagonal-weight 1 --threshold 1e-8 --out out --json"
+        )
+        began = time.perf_counter()
+        command = [sys.executable, "-m", "epa", "generate", *options.split()]
+        with subprocess.Popen(command, cwd=scratch, stdout=subprocess.PIPE) as job:
+            facts, usage = json.load(job.stdout), os.wait4(job.pid, 0)[2]
+        seconds = time.perf_counter() - began
+    size, peak = f"{case[0]:,} × {case[1]:,}", f"{usage.ru_maxrss / 2**20:.2f} GB"
+    times = f"{facts['seconds']:.1f} s", f"{seconds:.1f} s"
+    return size, f"{facts['endorsements']:,}", shown(facts["delta"]), *times, peak
+
+
+def limit_row(problem):
+    def overrun(solver):
+        limits = 0.1, 0.3, 0.5, 1, 2
+        stops = [epa.Stop(time_limit=limit, threshold=0, stall=float("inf")) for limit in limits]
+        return max(epa.solve(problem, solver, stop=stop).seconds - stop.time_limit for stop in stops)
+
+    solvers = "auto", "annealing", "tabu", "local-search", "greedy", "late-acceptance"
+    return size_of(problem), *(f"{max(0, overrun(solver)):.2f} s" for solver in solvers)
+
+
+def thread_row(problem):
+    one, two = (epa.solve(problem, stop=epa.Stop(threshold=1e-4), threads=threads) for threads in (1, 2))
+    assert np.array_equal(one.holdings, two.holdings)
+    return size_of(problem), f"{one.seconds:.2f} s", f"{two.seconds:.2f} s"
+
+
+def main():
+    job_row((1000, 100, (0.01, 0.3), 12))  # compiles
+    header = "Nodes × skills", "Endorsements", "Delta", "Search", "Whole command", "Peak memory"
+    print_table(header, map(job_row, CASES))
+    problems = [planted(*case) for case in CASES]
+    header = (
+        "Nodes × skills",
+        "`auto`",
+        "`annealing`",
+        "`tabu`",
+        "`local-search`",
+        "`greedy`",
+        "`late-acceptance`",
+    )
+    print_table(header, map(limit_row, problems))
+    print_table(("Nodes × skills", "One thread", "Two threads"), map(thread_row, problems))
+
+
+if __name__ == "__main__":
+    main()
