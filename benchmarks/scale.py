@@ -54,7 +54,11 @@ def limit_row(problem):
 
 
 def thread_row(problem):
-    one, two = (epa.solve(problem, stop=epa.Stop(threshold=1e-4), threads=threads) for threads in (1, 2))
+    def fastest(threads):
+        runs = (epa.solve(problem, stop=epa.Stop(threshold=1e-4), threads=threads) for _ in range(3))
+        return min(runs, key=lambda result: result.seconds)
+
+    one, two = fastest(1), fastest(2)
     assert np.array_equal(one.holdings, two.holdings)
     return size_of(problem), f"{one.seconds:.2f} s", f"{two.seconds:.2f} s"
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from epa.compiled.bits import pack, unpack
+from epa.compiled.counts import count_packed
 from epa.compiled.moves import Objective
 from epa.model.arrays import Bits, Holdings, Ints
 from epa.model.pattern import pattern_of
@@ -15,6 +16,7 @@ from ._scan import new_scan
 
 MOST_SKILLS = 64  # past the method's reach, so few pairs become exact that it does not pay
 _SIZES = [2**power for power in range(12, 23)]  # the largest lists take about 500 MB
+_PEOPLE = 6000  # enough to choose from; in a larger crowd the others stay as they are
 _TRIES = 6
 _AMPLE, _LONG_SHOT = 4.0, 0.25  # expected solutions; a long shot is the last resort
 _APPROACH = 1_000_000  # evaluations that bring a skill within a few people of its counts,
@@ -23,6 +25,18 @@ _APPROACH_A_CELL = 20  # or this many for each cell if that is less
 
 def meet_by_columns(rows: Bits, wanted: Ints, run: Run) -> tuple[Bits, Holdings]:
     """Return new rows, and a mark on the skills that could not be made exact against the others."""
+    if len(rows) <= _PEOPLE:
+        return _meet_all(rows, wanted, run)
+    chosen, met = run.rng.choice(len(rows), _PEOPLE, replace=False), rows.copy()
+    theirs = wanted - count_packed(rows, len(wanted)) + count_packed(rows[chosen], len(wanted))
+    totals = np.diagonal(theirs)
+    if ((theirs > totals) | (theirs < np.maximum(0, totals[:, None] + totals - _PEOPLE))).any():
+        return rows, np.ones(len(wanted), bool)
+    met[chosen], inexact = _meet_all(rows[chosen], theirs, run)
+    return met, inexact
+
+
+def _meet_all(rows: Bits, wanted: Ints, run: Run) -> tuple[Bits, Holdings]:
     totals = np.diagonal(wanted)
     order = np.argsort(np.minimum(totals, len(rows) - totals), kind="stable")
     held, ordered = unpack(rows, len(wanted))[:, order], wanted[np.ix_(order, order)]
@@ -36,6 +50,8 @@ def meet_by_columns(rows: Bits, wanted: Ints, run: Run) -> tuple[Bits, Holdings]
 def _meet_last(held: Holdings, wanted: Ints, run: Run) -> bool:
     size = 0
     for attempt in range(_TRIES):
+        if run.done:
+            break
         change = _approach(held, wanted, min(_APPROACH, _APPROACH_A_CELL * held.size) * 2**attempt, run)
         if not change.any():
             return True

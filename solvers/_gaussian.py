@@ -19,6 +19,7 @@ from ._threads import in_order
 
 _BLOCK_CELLS = 2**21  # scores drawn at a time
 _BLOCK_PAIRS = 2**15  # correlations fitted at a time
+_THREADED_SKILLS = 500  # past this, each skill has so few people in a block that threads only queue
 _STEPS = 96  # of the integral from independence to full correlation
 _FACTORING_SECONDS = 5e-10  # times skills³, on a slow machine
 
@@ -43,7 +44,7 @@ def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run, *, denoise
     # One thread in BLAS, so that the result and the time compare across machines and worker counts.
     with _libraries().limit(limits=1):
         scores = _fitted(totals / people, _continuity_corrected(totals, pairs, people) / people, run, denoise)
-        drawn = max(in_order(draw, range(len(blocks)), run))
+        drawn = max(in_order(draw, range(len(blocks)), run, parallel=skills <= _THREADED_SKILLS))
     if drawn < people:
         rows[drawn:] = np.resize(rows[:drawn], rows[drawn:].shape)
     return rows

@@ -32,10 +32,7 @@ class LocalSearch(Solver):
             received = random_start(problem, run, possible, stream)
         else:
             received = np.ascontiguousarray(run.start.T).astype(np.uint16)
-        held = holdings_from(received)
-        if run.done:
-            return held
-        digraphs = _Digraphs.of(received)
+        held, digraphs = holdings_from(received), _Digraphs.of(received, run)
 
         def trials(descent: Descent, most: int) -> int:
             return _try_arcs(descent, digraphs, possible, stream, most)
@@ -52,22 +49,24 @@ class _Digraphs(NamedTuple):
     sizes: Ints
 
     @classmethod
-    def of(cls, received: Received) -> "_Digraphs":
+    def of(cls, received: Received, run: Run) -> "_Digraphs":
+        """The lists are left unfinished if the run ends meanwhile."""
         sizes = received.sum(axis=1, dtype=np.int64)
         room = sizes + received.shape[1]  # an arc is only ever added to a node without one
         digraphs = cls(received, np.empty(room.sum(), np.int32), np.cumsum(room) - room, sizes)
-        _list_arcs(digraphs)
+        for arcs, start in zip(received, digraphs.starts, strict=True):
+            if not run.done:
+                _list_arcs(arcs, digraphs.endorsees[start:])
         return digraphs
 
 
 @kernel
-def _list_arcs(digraphs: _Digraphs) -> None:
-    for skill in range(len(digraphs.sizes)):
-        slot = digraphs.starts[skill]
-        for node, arcs in enumerate(digraphs.received[skill]):
-            if arcs:
-                digraphs.endorsees[slot : slot + arcs] = node
-                slot += arcs
+def _list_arcs(received: Received, endorsees: Nodes) -> None:
+    slot = 0
+    for node, arcs in enumerate(received):
+        for _ in range(arcs):
+            endorsees[slot] = node
+            slot += 1
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Pair counts of large holdings, by popcounts over blocks of nodes."""
+"""Pair counts of large holdings, by popcounts over blocks of nodes, or node by node where sparse."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from epa.compiled.jit import helper, kernel
 from epa.model.arrays import Bits, Holdings, Ints
 
 _BLOCK_WORDS = 64  # a block of 4,096 nodes stays in the processor's cache
+_PAIR_COST = 8  # popcounts that take as long as counting one pair of one node
 
 
 def count_pairs(holdings: Holdings) -> Ints:
@@ -15,8 +16,26 @@ def count_pairs(holdings: Holdings) -> Ints:
 
 def count_packed(rows: Bits, skills: int) -> Ints:
     counts = np.zeros((skills, skills), np.int64)
-    _count_blocks(rows, np.empty((skills, _BLOCK_WORDS), np.uint64), counts)
+    sample = np.bitwise_count(rows[:: 1 + len(rows) // 1000]).sum(axis=1, dtype=np.float64)
+    if _PAIR_COST * (sample**2).sum() < len(sample) * skills**2 / 64:
+        _count_nodes(rows, np.empty(skills, np.int64), counts)
+    else:
+        _count_blocks(rows, np.empty((skills, _BLOCK_WORDS), np.uint64), counts)
+    counts += np.tril(counts, -1).T
     return counts
+
+
+@kernel
+def _count_nodes(rows: Bits, skills: Ints, counts: Ints) -> None:
+    for node in range(len(rows)):
+        found = 0
+        for word in range(rows.shape[1]):
+            held = rows[node, word]
+            while held:
+                skill = skills[found] = 64 * word + lowest_bit(held)
+                held, found = without_lowest(held), found + 1
+                for earlier in range(found):
+                    counts[skill, skills[earlier]] += 1
 
 
 @kernel
@@ -29,9 +48,6 @@ def _count_blocks(rows: Bits, columns: Bits, counts: Ints) -> None:
                 for word in range(_BLOCK_WORDS):
                     shared += popcount(columns[one, word] & columns[other, word])
                 counts[one, other] += shared
-    for one in range(len(counts)):
-        for other in range(one):
-            counts[other, one] = counts[one, other]
 
 
 @helper

@@ -56,8 +56,9 @@ def test_illegal_moves_are_refused():
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (63, 64), (4097, 65), (9000, 130)])
-def test_packed_counts_are_the_matrix_product(shape):
-    holdings = np.random.default_rng(0).random(shape) < 0.3
+@pytest.mark.parametrize("share", [0.01, 0.3])
+def test_packed_counts_are_the_matrix_product(shape, share):
+    holdings = np.random.default_rng(0).random(shape) < share
     assert np.array_equal(count_pairs(holdings), holdings.T @ holdings.astype(float))
 
 

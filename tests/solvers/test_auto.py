@@ -25,6 +25,10 @@ def test_meets_a_planted_target_exactly(skills, frequencies, clusters):
     assert naive_delta(problem, result.holdings) == 0 and result.stop_reason == "threshold"
 
 
+def test_a_dense_target_on_a_crowd_is_finished_on_a_part_of_it():
+    assert epa.solve(epa.planted(ring(20_000), 42, seed=1)).delta == 0
+
+
 @pytest.mark.parametrize("seed", [15, 39, 99, 115])
 def test_a_plan_that_cannot_be_met_leaves_effort_for_annealing(seed):
     problem = random_problem(seed, fewest_skills=2, most_skills=4, most_nodes=12)
