@@ -32,6 +32,8 @@ def descend(
     problem: Problem, run: Run, held: Holdings, trials: Callable[[Descent, int], int], *, work: int
 ) -> Holdings:
     """Call `trials(descent, most)`, which returns how many it made at `work` each, until the run is done."""
+    if run.done:  # the start has used up the time, and counting a large one takes more
+        return held
     counts = counts_of(held)
     tally = np.array([problem.distance(pattern_of(counts, problem.n_nodes)), 0.0])
     stall = float(run.stop.stall or np.inf)

@@ -48,7 +48,7 @@ def _flickr_arrivals(months: float) -> float:
 PAPER_ARRIVALS_A_DAY = 7.4  # fitted to the paper's Table 2, which no reading of its A(t) meets
 PAPER_ITERATIONS = 1000
 
-# Table 1 as printed. The horizons are ours; docs/model.md gives the reasons.
+# Table 1 as printed. The horizons are ours; docs/growth.md gives the reasons.
 PRESETS = {
     "linkedin": Model(Polynomial((3900, 76000, -130000)), 0.78, 0.00036, 0.0018, 3650),
     "flickr": Model(_flickr_arrivals, 0.84, 0.002, 0.0092, 621),
