@@ -1,7 +1,7 @@
 """The main job, from files to a result folder. All that can be refused is refused before the search."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from importlib import resources
 from pathlib import Path
@@ -21,13 +21,12 @@ from epa.model.arrays import Floats, Holdings
 from epa.model.graph import Graph
 from epa.model.matrix import Matrix, as_weights, diagonal_weights
 from epa.model.problem import EPA
+from epa.progress import Show
 from epa.search.registry import as_solver
 from epa.search.result import Interrupted, Result
 from epa.search.solve import solve
 from epa.search.solver import Solver
 from epa.search.stop import Stop
-
-Show: TypeAlias = Callable[[str, float | None], None]  # what is being done, and the share of it done
 
 log = logging.getLogger("epa")
 

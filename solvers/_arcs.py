@@ -12,6 +12,7 @@ from epa.compiled.bits import pack, transposed, unpack
 from epa.compiled.draws import draw_below
 from epa.compiled.jit import helper, kernel
 from epa.model.arrays import Bits, Holdings, Ints, Nodes
+from epa.model.pattern import nearest_totals
 from epa.model.problem import Problem
 from epa.search.run import Run
 
@@ -50,7 +51,7 @@ def random_start(problem: Problem, run: Run, possible: PossibleArcs, stream: Bit
     received = np.zeros((problem.n_skills, problem.n_nodes), np.uint16 if narrow else np.uint32)
     if run.start is not None:
         received[:] = run.start.T
-    wanted = np.minimum(np.rint(np.diagonal(problem.target) * problem.n_nodes), len(problem.endorsable))
+    wanted = nearest_totals(problem.target, problem.n_nodes, len(problem.endorsable))
     for arcs, holders in zip(received, wanted, strict=True):
         if not run.done:
             _add_holders(possible, arcs, stream, int(holders - np.count_nonzero(arcs)))

@@ -12,6 +12,7 @@ from epa.compiled.draws import draw_below, draw_exponential, draw_uniform, strea
 from epa.compiled.jit import helper, kernel
 from epa.compiled.moves import Objective
 from epa.model.arrays import Bits, Floats, Ints
+from epa.model.pattern import nearest_totals
 from epa.search.run import Run
 
 _PAIRS_A_CALL = 2_000_000  # about 10 ms
@@ -27,7 +28,7 @@ class Plan(NamedTuple):
 
 def nearest_plan(objective: Objective, people: int) -> Plan:
     """Return the plan with each frequency rounded. If the target can be met exactly, this meets it."""
-    return plan_for(objective, people, _scaled(objective, people, objective.nodes))
+    return plan_for(objective, people, nearest_totals(objective.target, objective.nodes, people))
 
 
 def plan_for(objective: Objective, people: int, totals: Ints) -> Plan:
@@ -40,8 +41,11 @@ def improved(plan: Plan, objective: Objective, people: int, run: Run) -> Plan:
     if plan.delta <= run.goal:
         return plan
     skills, stream = len(plan.counts), stream_from(run.rng)
-    nearest = _scaled(objective, people, objective.nodes)
-    starts = [_scaled(objective, people, _sample_size(objective)), np.diagonal(plan.counts).copy()]
+    nearest = nearest_totals(objective.target, objective.nodes, people)
+    starts = [
+        nearest_totals(objective.target, _sample_size(objective), people),
+        np.diagonal(plan.counts).copy(),
+    ]
     if reach := min(200, _PAIRS_A_CALL // (2 * skills**2)):
         starts.append(_suggested_by_rows(objective, people, nearest, reach))
     starts *= int(np.clip(400 // skills**2, 1, 12))
@@ -76,10 +80,6 @@ def _suggested_by_rows(objective: Objective, people: int, nearest: Ints, reach: 
     errors[:, skills, skills] = totals / objective.nodes - np.diagonal(objective.target)
     best: Ints = totals[np.argmin((objective.importance * errors**2).sum(axis=2), axis=0), skills]
     return best
-
-
-def _scaled(objective: Objective, people: int, size: int) -> Ints:
-    return np.minimum(np.rint(np.diagonal(objective.target) * size), people).astype(np.int64)
 
 
 def _sample_size(objective: Objective) -> int:

@@ -1,8 +1,7 @@
 from dataclasses import dataclass
 
-import numpy as np
-
 from epa.model.arrays import Holdings
+from epa.model.pattern import nearest_totals
 from epa.model.problem import Problem
 from epa.search.run import Run
 from epa.search.solver import Solver
@@ -19,7 +18,7 @@ class Copula(Solver):
 
     def search(self, problem: Problem, run: Run) -> Holdings:
         people = len(problem.endorsable)
-        totals = np.minimum(np.rint(np.diagonal(problem.target) * problem.n_nodes), people).astype(np.int64)
+        totals = nearest_totals(problem.target, problem.n_nodes, people)
         pairs = problem.target * totals[:, None]
         rows = gaussian_rows(totals, (pairs + pairs.T) / 2, people, run)
         return run.better_of_start_and(holdings_of(problem, rows))

@@ -8,7 +8,7 @@ from epa.analysis.paths import neighbours
 from epa.errors import InputError, require_number, unknown
 from epa.model.arrays import Floats
 from epa.model.graph import Graph
-from epa.model.pattern import pattern_of
+from epa.model.pattern import pattern_of, root_mean_errors
 
 DEFAULT_SHARE = 0.15  # the least that the paper cites as enough
 REPEATS = 20
@@ -58,7 +58,4 @@ def _node_count(size: float, nodes: int) -> int:
 
 
 def _errors(squares: Floats) -> Errors:
-    pairs = squares[~np.eye(len(squares), dtype=bool)]
-    return Errors(
-        float(np.sqrt(np.diagonal(squares).mean())), float(np.sqrt(pairs.sum() / max(len(pairs), 1)))
-    )
+    return Errors(*root_mean_errors(squares))

@@ -3,9 +3,11 @@
 import json
 import logging
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
+
+from epa.progress import Show
 
 
 class StderrHandler(logging.Handler):
@@ -31,7 +33,7 @@ def table(rows: Iterable[Sequence[object]]) -> str:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+def progress_bar() -> Iterator[Show]:
     """Yield `show(label, share done or None)`, which draws a bar when standard error is a terminal."""
     if not sys.stderr.isatty():
         yield lambda label, share: None

@@ -8,6 +8,7 @@ from epa.exact.relaxation import Costs, good_holders, smooth_optimum
 from epa.exact.splits import pair_bound, row_bound
 from epa.exact.tangents import Tangents
 from epa.model.arrays import Ints
+from epa.model.pattern import nearest_totals
 from epa.model.problem import Problem, negligible_delta
 
 _MOST_SKILLS = 100  # beyond these, only the frequencies count
@@ -23,7 +24,7 @@ def cheap_bound(problem: Problem) -> float:
     chosen = _most_at_odds(problem)
     costs = Costs.of(problem, chosen)
     shares, weights = np.diagonal(problem.target), np.diagonal(problem.weights)
-    nearest = np.minimum(np.rint(shares * costs.nodes), costs.people)
+    nearest = nearest_totals(problem.target, costs.nodes, costs.people)
     total = float(np.delete((weights * (shares - nearest / costs.nodes)) ** 2, chosen).sum())
     if not _whole_and_consistent(costs):
         total += _relaxed_bound(costs)

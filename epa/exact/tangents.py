@@ -10,6 +10,7 @@ import numpy as np
 
 from epa.exact.relaxation import Costs, Index, Numbers
 from epa.model.arrays import Floats, Ints
+from epa.model.pattern import nearest_totals
 
 _ROUNDING = 1e-14  # each floor is lowered by this share of the terms that cancel in it
 
@@ -84,7 +85,7 @@ class Tangents:
 def _windows(costs: Costs, ceiling: float) -> tuple[Ints, Ints]:
     """Return the holders at which the frequencies alone cost no more than `ceiling`."""
     wanted = np.diagonal(costs.target) * costs.nodes
-    nearest = np.minimum(np.rint(wanted), costs.people)
+    nearest = nearest_totals(costs.target, costs.nodes, costs.people)
     least = costs.frequency(costs.skills, nearest)
     room = max(ceiling * (1 + 1e-12) - least.sum(), 0) + least
     reach = costs.nodes * np.sqrt(room / np.diagonal(costs.weights)) + 1e-6

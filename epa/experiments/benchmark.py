@@ -11,13 +11,14 @@ from epa.experiments.entrants import Solvers, entrants_of, labelled
 from epa.experiments.folders import claimed
 from epa.experiments.listing import describe_instance
 from epa.experiments.runlog import MARKER, RunLog
-from epa.experiments.runner import Show, as_they_end, runner
+from epa.experiments.runner import as_they_end, runner
 from epa.experiments.shipping import problem_code
 from epa.experiments.suites import SuiteLike, as_suite
-from epa.experiments.tasks import PackedProblem, Task, stored_rules
+from epa.experiments.tasks import PackedProblem, Task
 from epa.io.atomic import PathLike
 from epa.io.config import Config, read_config
-from epa.search.stop import Stop, checked_stop
+from epa.progress import Show
+from epa.search.stop import Stop, checked_stop, stored_rules
 
 MAX_RUNS = 1_000_000
 

@@ -8,13 +8,12 @@ from typing import Any, TypeAlias
 
 from epa.errors import InputError
 from epa.experiments.shipping import Packer, Parcel
-from epa.experiments.tasks import stored_rules
 from epa.io.config import Config, Weighting
 from epa.search.chain import stages_of
 from epa.search.registry import as_solver, plugin_file, solver_names, spec_of
 from epa.search.solver import Solver, changed_parameters
 from epa.search.spec import split_solvers
-from epa.search.stop import Stop
+from epa.search.stop import Stop, stored_rules
 
 Solvers: TypeAlias = str | Solver | Sequence[str | Solver]
 

@@ -12,13 +12,14 @@ import cloudpickle
 import numpy as np
 
 from epa.errors import SolverError, in_one_line
-from epa.experiments.tasks import Outcome, Task, stored_rules
-from epa.model.arrays import Floats, read_only
+from epa.experiments.tasks import Outcome, Task
+from epa.model.arrays import read_only
+from epa.model.pattern import root_mean_errors
 from epa.model.problem import Problem, negligible_delta
 from epa.search.result import Result
 from epa.search.solve import search
 from epa.search.solver import Solver
-from epa.search.stop import Stop
+from epa.search.stop import Stop, stored_rules
 
 _WARM_UP = Stop(evaluations=2000, time_limit=0.1)
 _REPEAT_BELOW_SECONDS = 10  # in a longer run, importing a library is a small share
@@ -74,7 +75,7 @@ def _scored(result: Result, solver: Solver, task: Task, problem: Problem) -> Out
     points = slice(-1 if task.weighting else 0, None)
     deltas = np.append(np.maximum(result.trace.delta[points][:-1], delta), delta)
     deltas[deltas <= negligible_delta(problem)] = 0.0
-    frequency_error, cooccurrence_error = errors_of(problem.target, achieved)
+    frequency_error, cooccurrence_error = root_mean_errors((problem.target - achieved) ** 2)
     return Outcome(
         status="ok",
         delta=float(deltas[-1]),
@@ -90,10 +91,3 @@ def _scored(result: Result, solver: Solver, task: Task, problem: Problem) -> Out
         },
         rules=stored_rules(task.stop.over(solver.default_stop(problem))),
     )
-
-
-def errors_of(target: Floats, achieved: Floats) -> tuple[float, float]:
-    """Return the root mean square errors on the diagonal and off it, which no W touches."""
-    squares, diagonal = (target - achieved) ** 2, np.eye(len(target), dtype=bool)
-    pairs = squares[~diagonal]
-    return float(np.sqrt(squares[diagonal].mean())), float(np.sqrt(pairs.sum() / max(1, pairs.size)))

@@ -11,7 +11,6 @@ from epa.experiments.processes import Pool
 from epa.experiments.tasks import Outcome, PackedProblem, Task
 
 Submit: TypeAlias = Callable[[Task, PackedProblem], Future[Outcome]]
-Show: TypeAlias = Callable[[str, float | None], None]  # what is being done, and the share of it done
 Key = TypeVar("Key")
 
 MAX_WORKERS = 1024

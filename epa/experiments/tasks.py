@@ -65,12 +65,3 @@ class Outcome:
     trace: dict[str, list[float]] = field(default_factory=dict)  # seconds, evaluations and delta
     rules: dict[str, float | str] = field(default_factory=dict)  # the stop rules that were in force
     versions: dict[str, str] = field(default_factory=dict)
-
-
-def stored_rules(stop: Stop) -> dict[str, float | str]:
-    """Return the rules as JSON can hold them."""
-    return {rule: "inf" if value == float("inf") else value for rule, value in stop.rules().items()}
-
-
-def stop_from(rules: dict[str, float | str]) -> Stop:
-    return Stop(**{rule: float(value) for rule, value in rules.items()})

@@ -9,9 +9,10 @@ from epa.experiments.goals import Goal
 from epa.experiments.runner import Submit, as_they_end
 from epa.experiments.shipping import Packer
 from epa.experiments.spaces import Settings, Space
-from epa.experiments.tasks import Outcome, PackedProblem, Task, stored_rules
+from epa.experiments.tasks import Outcome, PackedProblem, Task
 from epa.experiments.trials import Trial, hopeless
 from epa.search.registry import spec_of
+from epa.search.stop import stored_rules
 
 Case: TypeAlias = tuple[str, int]  # an instance and a seed
 

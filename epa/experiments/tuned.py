@@ -10,9 +10,9 @@ import pandas as pd
 from epa.errors import InputError
 from epa.experiments.goals import Goal
 from epa.experiments.held_out import in_words
-from epa.experiments.tasks import stop_from
 from epa.experiments.trials import COLUMNS, Trial, completed
 from epa.io.config import Config, Weighting
+from epa.search.stop import stop_from
 
 MARKER = "tune.json"
 KEYS = ("study", "storage", "suite", "setup", "trials", "comparisons", "importances")

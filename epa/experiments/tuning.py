@@ -13,20 +13,21 @@ from epa.experiments.entrants import Solvers, entrants_of, labelled
 from epa.experiments.folders import claimed, read_record
 from epa.experiments.goals import goal_of
 from epa.experiments.held_out import compare, split
-from epa.experiments.runner import MAX_WORKERS, Show, runner
+from epa.experiments.runner import MAX_WORKERS, runner
 from epa.experiments.sampling import Sampler, quiet_optuna
 from epa.experiments.shipping import Packer, problem_code
 from epa.experiments.spaces import TUNABLE, Space
 from epa.experiments.storage import Store
 from epa.experiments.study import Study
 from epa.experiments.suites import Instance, SuiteLike, as_suite
-from epa.experiments.tasks import PackedProblem, stored_rules
+from epa.experiments.tasks import PackedProblem
 from epa.experiments.trial_runs import Case, TrialRunner
 from epa.experiments.trials import completed
 from epa.experiments.tuned import KEYS, MARKER, Tuning
 from epa.io.atomic import PathLike
 from epa.io.config import write_config
-from epa.search.stop import Stop, checked_stop
+from epa.progress import Show
+from epa.search.stop import Stop, checked_stop, stored_rules
 
 MAX_TRIALS = 10_000
 MAX_SEEDS = 1_000

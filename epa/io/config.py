@@ -78,13 +78,15 @@ def read_config(path: PathLike) -> Config:
 
 
 def write_config(path: PathLike, config: Config, comments: Iterable[str] = ()) -> None:
-    lines = [f"# {line}" for comment in comments for line in textwrap.wrap(comment, 100)]
-    lines.append(f"format_version = {FORMAT_VERSION}")
-    if config.solver is not None:
-        lines.append(f"solver = {json.dumps(config.solver, ensure_ascii=False)}")
+    head = "".join(f"# {line}\n" for comment in comments for line in textwrap.wrap(comment, 100))
+    with whole_file(path) as scratch:
+        scratch.write_text(f"{head}format_version = {FORMAT_VERSION}\n{as_toml(config)}", encoding="utf-8")
+
+
+def as_toml(config: Config) -> str:
+    lines = [] if config.solver is None else [f"solver = {json.dumps(config.solver, ensure_ascii=False)}"]
     weights = {} if config.weighting is None else asdict(config.weighting)
     for name, table in ("stop", config.stop.rules()), ("weights", weights):
         if table:
             lines += ["", f"[{name}]", *(f"{key} = {value}" for key, value in table.items())]
-    with whole_file(path) as scratch:
-        scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return "".join(f"{line}\n" for line in lines)

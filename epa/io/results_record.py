@@ -17,7 +17,7 @@ from epa.io.results_names import KINDS, kind_of
 from epa.model.arrays import Floats
 from epa.model.problem import is_epa
 from epa.search.result import Trace
-from epa.search.stop import Stop
+from epa.search.stop import Stop, stop_from
 
 MARKER = "result.json"
 FORMAT_VERSION = 1
@@ -87,7 +87,7 @@ def read_record(folder: Path) -> dict[str, Any]:
     record |= {key: math.inf for key in ("delta", "lower_bound") if record.get(key) == "inf"}
     _require(path, record, _LAYOUT)
     try:
-        record["stop"] = Stop(**{rule: float(value) for rule, value in record["stop"].items()}).rules()
+        record["stop"] = stop_from(record["stop"]).rules()
     except (TypeError, ValueError) as error:
         raise InputError(f"{path}: the stop rules cannot be read ({error}); write the result again") from None
     if record["graph"]["names"] not in KINDS:

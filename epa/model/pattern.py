@@ -24,3 +24,15 @@ def pattern_of(counts: Ints, nodes: int) -> Floats:
     pattern: Floats = counts / np.maximum(holders, 1)[:, None]
     np.fill_diagonal(pattern, holders / nodes)
     return pattern
+
+
+def nearest_totals(target: Floats, nodes: int, people: int) -> Ints:
+    """Return each skill's frequency as whole holders among `nodes`, of whom only `people` can hold any."""
+    totals: Ints = np.minimum(np.rint(np.diagonal(target) * nodes), people).astype(np.int64)
+    return totals
+
+
+def root_mean_errors(squares: Floats) -> tuple[float, float]:
+    """From each entry's squared error, return the errors of the frequencies and of the co-occurrences."""
+    pairs = squares[~np.eye(len(squares), dtype=bool)]
+    return float(np.sqrt(np.diagonal(squares).mean())), float(np.sqrt(pairs.sum() / max(len(pairs), 1)))

@@ -34,8 +34,9 @@ def heat_maps(target: Floats, achieved: Floats, *, exact: bool) -> list[HeatMap]
     top = max(float(target.max()), float(achieved.max())) or 1.0
     maps = []
     for title, shares in ("Target", target), ("Achieved", achieved):
+        blocks = _blocks(shares)
         # The square root keeps rare skills visible beside common ones.
-        shade = np.sqrt(_blocks(shares).mean(axis=2, where=~np.isnan(_blocks(shares))) / top)
+        shade = np.sqrt(blocks.mean(axis=2, where=~np.isnan(blocks)) / top)
         cells = _cells(shares, shade > 0.65, ".3g" if top < 0.01 else ".3f")
         maps.append(
             HeatMap(title, _png(shade, _SHARES), cells, _SHARES, ("0", f"{top / 4:.2g}", f"{top:.2g}"))

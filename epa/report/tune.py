@@ -6,6 +6,7 @@ from typing import Any
 
 from epa.experiments.trials import Trial
 from epa.experiments.tuned import Tuning
+from epa.io.config import as_toml
 from epa.report import tune_figures
 from epa.report.bench_tables import Cell, Table, number
 from epa.report.page import embedded, figure_style, write_page
@@ -31,10 +32,7 @@ def write_report(tuning: Tuning) -> None:
         tuning=tuning,
         best=best,
         setup=record["setup"],
-        config=(tuning.folder / "best.toml")
-        .read_text(encoding="utf-8")
-        .split("\nformat_version")[1]
-        .partition("\n")[2],
+        config=as_toml(tuning.config),
         states=Counter(trial.state for trial in tuning.history),
         failed=[trial for trial in tuning.history if trial.state == "failed"][:_MAX_ROWS],
         figures=images,

@@ -50,3 +50,12 @@ def checked_stop(stop: Stop | None) -> Stop:
     if not isinstance(stop, Stop | None):
         raise InputError(f"stop is {stop!r}; give an epa.Stop, such as epa.Stop(time_limit=5)")
     return stop or Stop()
+
+
+def stored_rules(stop: Stop) -> dict[str, float | str]:
+    """Return the rules as JSON can hold them."""
+    return {rule: "inf" if value == float("inf") else value for rule, value in stop.rules().items()}
+
+
+def stop_from(rules: dict[str, float | str]) -> Stop:
+    return Stop(**{rule: float(value) for rule, value in rules.items()})
