@@ -1,3 +1,3 @@
 """The version of the program. Stored files have their own, in `epa.io.formats`."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

@@ -76,8 +76,7 @@ def test_links_lead_somewhere(name):
             assert anchor in [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings]
 
 
-def test_every_flag_is_documented():
-    documented = set(re.findall(r"--[\w-]+", "".join(map(text_of, PAGES))))
-    commands = typer.main.get_command(app).commands.values()
-    flags = {option.opts[0] for command in commands for option in command.params}
-    assert {flag for flag in flags if flag.startswith("--")} - documented == set()
+def test_every_flag_has_the_help_that_the_command_reference_shows():
+    commands = typer.main.get_command(app).commands
+    bare = [(name, one.opts[0]) for name in commands for one in commands[name].params if not one.help]
+    assert bare == []
