@@ -1,30 +1,23 @@
 """`epa.generate`: the main job. All that can be refused is refused before the search."""
 
-import logging
 from collections.abc import Sequence
-from dataclasses import asdict, replace
 from typing import Any
 
 from epa.arcs.shape import Shape
-from epa.arcs.spam import in_order_of_names
 from epa.errors import require_seed
 from epa.growth.grow import Growth
 from epa.io.atomic import PathLike
 from epa.job.fit import Fit
 from epa.job.inputs import GraphReading, graph_from, target_from
-from epa.job.like import profile_from, result_like, shape_like
-from epa.job.options import Options, is_path
-from epa.model.matrix import Matrix
+from epa.job.like import network_like
+from epa.job.options import Options
+from epa.job.request import Request
 from epa.model.problem import EPA
 from epa.progress import Show, show_nothing
-from epa.results.network import Network, endorse
-from epa.results.record import FILLED_FILE, PROFILE_FILE
-from epa.results.save import require_free_result_folder
-from epa.results.truth import TRUTH_FILES
-from epa.search.result import Interrupted, Result
+from epa.results.network import Network
+from epa.results.record import FILLED_FILE
+from epa.search.result import Interrupted
 from epa.search.stop import Stop
-
-log = logging.getLogger("epa")
 
 
 def generate(
@@ -56,47 +49,32 @@ def generate(
     After Ctrl-C in the search, the job is finished with the best holdings so far, and `Interrupted` is
     raised with that `network`.
     """
-    chosen, show = Options({"nodes": nodes, **options}), progress or show_nothing
+    chosen = Options({"nodes": nodes, **options})
     chosen.require_known(Growth, GraphReading, Fit, Stop, Shape)
     require_seed(seed)
-    if out is not None:
-        truth = [file for option, file in TRUTH_FILES.items() if options.get(option) is not None]
-        require_free_result_folder(out, force=force, more=truth + [PROFILE_FILE] * (like is not None))
-    shape, profile = chosen.build(Shape), None if like is None else profile_from(like, target)
-    if profile is None:
-        fit, pattern = Fit.of(chosen), target_from(target)
-        _require_room_to_fill(out, force, pattern.given)
-        result = _result_for(fit, pattern, graph, chosen, seed, show)
-    else:
-        _require_room_to_fill(out, force, profile.known_pairs)
-        shape, result = shape_like(profile, shape), result_like(profile, graph, chosen, seed, show)
-    if result.stop_reason == "interrupted":
-        log.warning("interrupted; going on with the best result so far")
+    request = Request(graph, chosen, seed, progress or show_nothing, out, force)
+    network = _network_for(target, request) if like is None else network_like(like, target, request)
     try:
-        show("drawing endorsements", None)
-        if shape.spam is not None and is_path(graph):
-            result = in_order_of_names(result)
-        network = replace(endorse(result, seed=seed, **asdict(shape)), profile=profile)
         if out is not None:
-            show("writing", None)
+            request.show("writing", None)
             network.save(out, force=force, command=command)
     except KeyboardInterrupt:
-        raise Interrupted(result) from None
-    if result.stop_reason == "interrupted":
+        raise Interrupted(network.result) from None
+    if network.result.stop_reason == "interrupted":
         raise Interrupted(network.result, network)
     return network
 
 
-def _require_room_to_fill(out: PathLike | None, force: bool, given: Any) -> None:
-    if out is not None and not given.all():
-        require_free_result_folder(out, force=force, more=[FILLED_FILE])
-
-
-def _result_for(fit: Fit, pattern: Matrix, graph: Any, chosen: Options, seed: int, show: Show) -> Result:
+def _network_for(target: Any, request: Request) -> Network:
+    request.require_room()
+    shape, fit, pattern = request.options.build(Shape), Fit.of(request.options), target_from(target)
+    if pattern.n_unknown:
+        request.require_room(FILLED_FILE)
     weights = fit.weights_for(pattern)
-    show("building the graph", None)
-    problem = EPA(graph_from(graph, chosen, len(pattern), seed), pattern, weights)
+    request.show("building the graph", None)
+    problem = EPA(graph_from(request.graph, request.options, len(pattern), request.seed), pattern, weights)
     try:
-        return fit.search(problem, seed, show)
+        result = fit.search(problem, request.seed, request.show)
     except Interrupted as interrupted:
-        return interrupted.result
+        result = interrupted.result
+    return request.endorse(result, shape)

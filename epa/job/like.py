@@ -11,7 +11,10 @@ from epa.io.profiles import Profile, read_profile
 from epa.job.fit import Fit
 from epa.job.inputs import GraphReading, graph_from
 from epa.job.options import Options, is_path
+from epa.job.request import Request
 from epa.progress import Show
+from epa.results.network import Network
+from epa.results.record import FILLED_FILE, PROFILE_FILE
 from epa.search.result import Result
 from epa.search.stop import Stop
 from epa.spelling import option
@@ -19,6 +22,17 @@ from epa.spelling import option
 log = logging.getLogger("epa")
 
 _APPLY = "nodes", "weights", "diagonal_weight", "time_limit", "stop", "threads"
+
+
+def network_like(like: Any, target: Any, request: Request) -> Network:
+    """Return the twin of the profile `like`, or the request's graph with its skills, ready to be saved."""
+    request.require_room(PROFILE_FILE)
+    asked, profile = request.options.build(Shape), profile_from(like, target)
+    if not profile.known_pairs.all():
+        request.require_room(FILLED_FILE)
+    shape = shape_like(profile, asked)
+    result = result_like(profile, request.graph, request.options, request.seed, request.show)
+    return request.endorse(result, shape, profile=profile)
 
 
 def profile_from(like: Any, target: Any) -> Profile:

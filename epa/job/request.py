@@ -1,0 +1,47 @@
+"""One call of `epa.generate`, with the steps that a target and a profile have in common."""
+
+import logging
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from epa.arcs.shape import Shape
+from epa.arcs.spam import in_order_of_names
+from epa.io.atomic import PathLike
+from epa.job.options import Options, is_path
+from epa.progress import Show
+from epa.results.network import Network, endorse
+from epa.results.save import require_free_result_folder
+from epa.results.truth import TRUTH_FILES
+from epa.search.result import Interrupted, Result
+
+log = logging.getLogger("epa")
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that the caller asked for, but the target or the profile."""
+
+    graph: Any  # a graph, its path, or None if one is to be made
+    options: Options
+    seed: int
+    show: Show
+    out: PathLike | None
+    force: bool
+
+    def require_room(self, *files: str) -> None:
+        """Refuse now a folder in which the result, with these further files, could not be saved later."""
+        if self.out is not None:
+            truth = [file for name, file in TRUTH_FILES.items() if name in self.options.given(Shape)]
+            require_free_result_folder(self.out, force=self.force, more=[*truth, *files])
+
+    def endorse(self, result: Result, shape: Shape, *, profile: Any = None) -> Network:
+        """Finish the network of `result`. Ctrl-C raises `Interrupted`, so that the search is not lost."""
+        if result.stop_reason == "interrupted":
+            log.warning("interrupted; going on with the best result so far")
+        try:
+            self.show("drawing endorsements", None)
+            if shape.spam is not None and is_path(self.graph):
+                result = in_order_of_names(result)
+            return replace(endorse(result, seed=self.seed, **asdict(shape)), profile=profile)
+        except KeyboardInterrupt:
+            raise Interrupted(result) from None
