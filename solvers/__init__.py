@@ -8,6 +8,7 @@ BUILT_IN = {
     "lagrangian": "Lagrangian",
     "annealing": "Annealing",
     "tabu": "Tabu",
+    "symmetric": "Symmetric",
     "cpsat": "CPSAT",
     "local-search": "LocalSearch",
     "greedy": "Greedy",
