@@ -1,7 +1,7 @@
 """Measure the pattern M on real people."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,12 @@ import numpy as np
 from epa.analysis.measurement import Measurement, pair_counts
 from epa.analysis.population import check_choice, choose_skills, on_graph, rank_skills
 from epa.errors import InputError, require_number, require_seed
-from epa.io.graphs.files import read_graph
+from epa.io.graphs.source import open_graph, refuse_graph_reading
 from epa.io.matrices.counts import read_counts
+from epa.io.options import GraphReading, TableReading
 from epa.io.people.files import read_people
 from epa.io.people.records import People
 from epa.io.people.request import Request
-from epa.model.graph import as_graph
 from epa.spelling import option
 
 log = logging.getLogger("epa")
@@ -39,6 +39,12 @@ def measure_pattern(
     sample: str | None = None,
     sample_size: float | None = None,
     seed: int = 0,
+    directed: bool | None = None,
+    graph_format: str | None = None,
+    graph_columns: Sequence[str | int] | None = None,
+    graph_header: bool | None = None,
+    graph_sheet: str | None = None,
+    graph_encoding: str | None = None,
 ) -> Measurement:
     """Measure M on people: a file (CSV, xlsx, Parquet, JSON, ARFF, .mat, .npz), a DataFrame or an array.
 
@@ -48,19 +54,11 @@ def measure_pattern(
     """
     check_choice(top, min_share)
     _check_options(graph, nodes, sample, sample_size, seed)
-    request = Request.of(
-        form=form,
-        person=person,
-        columns=columns,
-        separator=separator,
-        missing=missing,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-    )
-    if graph is not None:
-        is_path = isinstance(graph, str) or hasattr(graph, "__fspath__")
-        graph = read_graph(graph) if is_path else as_graph(graph)
+    request, reading = Request.of(TableReading.of(locals())), GraphReading.of(locals())
+    if graph is None:
+        refuse_graph_reading(reading)
+    else:
+        graph = open_graph(graph, reading).graph
     if form == "counts":
         if sample or (graph is None and nodes is None):
             raise InputError(

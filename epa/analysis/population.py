@@ -11,6 +11,7 @@ from scipy import sparse
 from epa.arrays import Holdings, Ints
 from epa.errors import InputError, require_number, unknown
 from epa.io.graphs.listing import LabelledGraph, counted
+from epa.io.options import TableReading
 from epa.io.people.files import read_people
 from epa.io.people.records import Endorsements, People
 from epa.io.people.request import Request, several
@@ -45,7 +46,9 @@ def read_population(
     People who are not in the graph are refused, or with `drop_unmatched` left out and counted aloud.
     """
     check_choice(top, min_share)
-    found = on_graph(read_people(people, Request.of(**reading)), graph, drop_unmatched=drop_unmatched)
+    found = on_graph(
+        read_people(people, Request.of(TableReading(**reading))), graph, drop_unmatched=drop_unmatched
+    )
     kept = choose_skills(found, graph.n_nodes, skills, top, min_share)
     require_size(nodes=graph.n_nodes, skills=len(kept), source=found.source)
     endorsements = found.endorsements

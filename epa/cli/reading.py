@@ -6,66 +6,37 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import epa
-from epa.cli import people_options as flags
-from epa.cli.options import Directed, Json, Seed
+from epa.cli.flag_groups import GRAPH, GRAPH_ALONE, PEOPLE_HELP, SKILL_CHOICE, TABLE, with_flags
+from epa.cli.options import Json, Seed
 from epa.cli.output import answer, progress_bar, table
 
 _SHOWN_SKILLS = 10
 
-_FORMATS = (
-    "edges, edge-index, adjacency-list, multiline-adjacency-list, adjacency-matrix, matrix-market, pajek, "
-    "gml, graphml or gexf."
-)
 _METHODS = "breadth-first, snowball, random-walk, forest-fire or uniform."
 
 
+@with_flags(GRAPH_ALONE)
 def info(
     graph: Annotated[Path, Argument(metavar="GRAPH", help="A graph file, plain or compressed.")],
-    directed: Directed = None,
-    format: Annotated[str | None, Option(metavar="NAME", help=f"Read it as {_FORMATS}")] = None,
-    columns: Annotated[
-        str | None, Option(metavar="A,B", help="An edge list's source and target, by name or number.")
-    ] = None,
-    header: flags.Header = None,
-    sheet: flags.Sheet = None,
-    encoding: flags.Encoding = None,
     seed: Seed = 0,
     as_json: Json = False,
+    **reading: Any,
 ) -> None:
     """Read a graph and give its statistics."""
     with progress_bar() as show:
         show("reading", None)
-        ends = flags.split_names([columns]) if columns else None
-        read = epa.read_graph(
-            graph,
-            directed=directed,
-            format=format,
-            columns=ends,
-            header=header,
-            encoding=encoding,
-            sheet=sheet,
-        )
+        read = epa.read_graph(graph, **reading)
         show("measuring", None)
         facts = {"format": read.origin["format"], **epa.graph_info(read, seed=seed)}
     answer(facts, _graph_in_words(facts), as_json=as_json)
 
 
+@with_flags(SKILL_CHOICE, TABLE, GRAPH)
 def pattern(
-    people: Annotated[Path, Argument(metavar="PEOPLE", help=flags.PEOPLE_HELP)],
+    people: Annotated[Path, Argument(metavar="PEOPLE", help=PEOPLE_HELP)],
     out: Annotated[Path, Option(metavar="FILE", help="The matrix to write, as CSV.")],
-    top: flags.Top = None,
-    skills: flags.Skills = None,
-    min_share: flags.MinShare = 0.0,
     graph: Annotated[Path | None, Option(metavar="FILE", help="The people are this graph's nodes.")] = None,
     nodes: Annotated[int | None, Option(metavar="N", help="There are N people, listed or not.")] = None,
-    form: flags.Form = None,
-    person: flags.Person = None,
-    column: flags.Column = None,
-    separator: flags.Separator = None,
-    missing: flags.Missing = None,
-    header: flags.Header = None,
-    sheet: flags.Sheet = None,
-    encoding: flags.Encoding = None,
     sample: Annotated[
         str | None, Option(metavar="METHOD", help=f"Measure a sample of --graph: {_METHODS}")
     ] = None,
@@ -74,9 +45,9 @@ def pattern(
     ] = None,
     seed: Seed = 0,
     as_json: Json = False,
+    **options: Any,
 ) -> None:
     """Measure the target M on real people."""
-    options = flags.people_keywords(locals())
     for given in people, graph:
         if given and out.exists() and given.exists() and out.samefile(given):
             raise epa.InputError(f"--out is {out}, which would overwrite the input; give another file")

@@ -2,9 +2,7 @@
 
 import logging
 import re
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from epa.io.graphs.listing import Listing, counted
 from epa.limits import require_size
@@ -65,5 +63,5 @@ def as_declared(listing: Listing, declared: Declaration, source: str) -> Listing
             log.warning(
                 f"{source} declares {len(wanted):,} nodes and names {len(names):,}; the rest are left out"
             )
-    directed = listing.directed if isinstance(listing.directed, np.ndarray) else declared.directed
-    return Listing(names, listing.pairs, directed)
+    directed = declared.directed if listing.directed is None else listing.directed
+    return replace(listing, names=names, directed=directed)

@@ -7,11 +7,11 @@ import numpy as np
 from epa.errors import InputError
 from epa.io.graphs.edge_columns import named_ends
 from epa.io.graphs.listing import Listing
+from epa.io.options import file_option
 from epa.io.tables.columns import Column
 from epa.io.tables.numbers import without_point
 from epa.io.tables.sheets import Sheet
 from epa.limits import require_size
-from epa.spelling import option
 
 _EDGE_CELLS = 4  # an edge list's row has at most its two ends, a weight and a time
 
@@ -30,12 +30,13 @@ def looks_like_edge_index(sheet: Sheet) -> bool:
     ends, others = {*rows[0][:2], *rows[1][:2]}, [row[2:] for row in rows]
     if others[0] != others[1] and len(others[0]) > 1 and ends & {*others[0], *others[1]}:
         raise InputError(
-            f"{sheet.source} has two rows of numbers; give {option('format', 'edges')} if each row is an "
-            f"edge, or {option('format', 'edge-index')} if each column is"
+            f"{sheet.source} has two rows of numbers; give {file_option('format', 'edges')} if each row is "
+            f"an edge, or {file_option('format', 'edge-index')} if each column is"
         )
     if others[0] != others[1]:
         log.warning(
-            f"{sheet.source}: read two edges; if each column is one, give {option('format', 'edge-index')}"
+            f"{sheet.source}: read two edges; "
+            f"if each column is one, give {file_option('format', 'edge-index')}"
         )
     return False
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from epa.errors import InputError
 from epa.io.graphs.edge_columns import end_columns, named_ends
 from epa.io.graphs.listing import Listing, counted
 from epa.io.graphs.not_edges import refuse_unknown_header, require_ends
+from epa.io.options import file_option
 from epa.io.tables.columns import Column, joined
 from epa.io.tables.headers import TOTAL, some, words
 from epa.io.tables.numbers import is_number, without_point
@@ -18,7 +20,6 @@ from epa.io.tables.separators import SPACES
 from epa.io.tables.sheets import TextSheet
 from epa.io.tables.table import Table
 from epa.limits import require_size
-from epa.spelling import option
 
 _SHORT_LIST = 10  # so few edges may be typed in any order
 
@@ -47,7 +48,10 @@ def read_edges(
         raise InputError(f"{table.source} has one name on each line; give two for each edge, such as 'a,b'")
     names, pairs = _in_order_of_appearance(names, pairs)
     kinds = _kinds(table)
-    listing = Listing(names, pairs[whole], None if kinds is None else kinds[rows[whole]])
+    rows = rows[whole]
+    is_endorsed = table.header is not None and words(table.header[first])[:1] == ["endorser"]
+    directed = (is_endorsed or None) if kinds is None else kinds[rows]
+    listing = Listing(names, pairs[whole], directed, edge_data=partial(table.take, rows))
     if table.header is None and not is_certain and len(listing.pairs) > 1:
         listing = _judge_first_row(listing, table)
     _say_odd_names(listing.names, table.source)
@@ -150,14 +154,14 @@ def _doubt_zero_one(listing: Listing, table: Table) -> None:
     is_shuffled = len(listing.pairs) > _SHORT_LIST and following.isdisjoint("0123")
     is_apart = not has_zero and not has_one and len(listing.names) < 2 * len(listing.pairs)
     place = table.place(0)
-    fix = f"delete the line or give {option('header', True)} if it is the header that pandas writes"
+    fix = f"delete the line or give {file_option('header', True)} if it is the header that pandas writes"
     if isinstance(table.sheet, TextSheet) and table.sheet.separator == SPACES:  # seldom from pandas
         is_from_one = not has_zero and len(listing.pairs) > _SHORT_LIST
         if (is_shuffled or is_apart or is_from_one) and not table.sheet.comments():
             log.warning(f"{place}: read '0 1' as an edge; {fix}")
     elif is_apart or is_shuffled:
         why = "no other edge has the node 0 or 1" if is_apart else "'0,1' stands above edges in no order"
-        raise InputError(f"{place}: {why}; {fix}, or give {option('header', False)}")
+        raise InputError(f"{place}: {why}; {fix}, or give {file_option('header', False)}")
     else:
         (log.info if has_zero and has_one else log.warning)(f"{place}: read '0,1' as an edge; {fix}")
 

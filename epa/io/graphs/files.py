@@ -21,6 +21,7 @@ from epa.io.graphs.listing import LabelledGraph, Listing
 from epa.io.graphs.matrix_market import read_matrix_market
 from epa.io.graphs.pajek import read_pajek
 from epa.io.graphs.xml_graphs import read_xml
+from epa.io.options import GraphReading
 from epa.io.tables.arrays import read_arrays
 from epa.io.tables.csv_text import write_columns
 from epa.io.tables.frames import from_parquet
@@ -64,9 +65,23 @@ def read_graph(
     For an edge list, `columns` names the source and the target, and `header` says whether there is one.
     `sheet` names the sheet of an xlsx file, or the array of a .mat or .npz file.
     """
+    reading = GraphReading(
+        directed=directed,
+        graph_format=format,
+        graph_columns=columns,
+        graph_header=header,
+        graph_sheet=sheet,
+        graph_encoding=encoding,
+    )
+    return read_graph_file(path, reading)[0]
+
+
+def read_graph_file(path: PathLike, reading: GraphReading) -> tuple[Graph, Listing]:
+    """Return the graph, and the listing behind it, which has the further values of its nodes and edges."""
+    format, directed = reading.graph_format, reading.directed
     if format is not None and format not in (*_TABLES, *_READERS):
         raise unknown("graph format", format, [*_TABLES, *_READERS])
-    format, listing = _read_listing(path, format, columns, header, encoding, sheet)
+    format, listing = _read_listing(path, reading)
     require_size(nodes=len(listing.names), edges=len(listing.pairs), source=str(path))
     if not listing.names:
         raise InputError(f"{path} has no nodes or edges; give at least one edge")
@@ -74,7 +89,7 @@ def read_graph(
     graph.origin = {"file": str(path), "format": format}
     warn_of_lookalikes(listing.names, "nodes", str(path))
     _say_dropped(graph, str(path), may_be_directed=directed is None and listing.directed is None)
-    return graph
+    return graph, listing
 
 
 def write_edges(path: PathLike, graph: Graph) -> None:
@@ -85,14 +100,9 @@ def write_edges(path: PathLike, graph: Graph) -> None:
         write_columns(scratch, {"source": (pairs[:, 0], graph.names), "target": (pairs[:, 1], graph.names)})
 
 
-def _read_listing(
-    path: PathLike,
-    format: str | None,
-    columns: Sequence[str | int] | None,
-    header: bool | None,
-    encoding: str | None,
-    sheet: str | None,
-) -> tuple[str, Listing]:
+def _read_listing(path: PathLike, reading: GraphReading) -> tuple[str, Listing]:
+    format, columns, header = reading.graph_format, reading.graph_columns, reading.graph_header
+    sheet, encoding = reading.graph_sheet, reading.graph_encoding
     data, source = read_bytes(path), str(path)
     if holds_arrays(data):
         return "arrays", read_array_graph(read_arrays(data, source), sheet, source)
@@ -147,7 +157,7 @@ def _read_sheet(
         return format, as_declared(adjacency.read_lists(sheet), declared, sheet.source)
     table = edge_table(sheet, header, columns)
     if is_open and isinstance(sheet, TextSheet) and len(table):
-        require_one_word_names(sheet, table.numbers[0])
+        require_one_word_names(sheet, int(table.numbers[0]))
     listing = read_edges(
         table, columns, bipartite=declared.bipartite, is_certain=bool(declared) or header is False
     )

@@ -21,10 +21,10 @@ def read_gml(data: bytes, source: str) -> Listing:
             line = text.count("\n", 0, offset) + 1
             raise InputError(f"{source}, line {line}: the {kind} has no {missing[0]}; give it one")
         if kind == "node":
-            graph.add_node(fields["id"])
+            graph.add_node(fields["id"], fields)
             labels[fields["id"]] = fields.get("label") or fields.get("name")
         elif kind == "edge":
-            graph.add_edge(fields["source"], fields["target"], False)
+            graph.add_edge(fields.pop("source"), fields.pop("target"), False, fields)
         elif kind == "graph":
             if re.compile(r"\bgraph\s*\[").search(text, offset):
                 log.warning(f"{source} holds several graphs; read the first")

@@ -1,5 +1,6 @@
 """Graphs in JSON: nodes and links (NetworkX, D3, Cytoscape, vis.js), neighbours by node, or plain edges."""
 
+from dataclasses import replace
 from typing import Any
 
 from epa.errors import InputError
@@ -65,12 +66,21 @@ def _from_parts(nodes: list[Any], edges: list[Any], directed: bool | None, sourc
     if not (ends := {end for pair in pairs for end in pair}) <= set(ids) and ends <= set(places):
         labels, ids = dict(zip(places, ids, strict=True)), places  # D3 names a node by its place in the list
     for name, node in zip(ids, map(_fields, nodes), strict=True):
-        graph.add_node(name)
+        graph.add_node(name, _data(node))
         if isinstance(node, dict) and (label := node.get("name", node.get("label"))) is not None:
             labels[name] = json_cell(label)
-    for first, second in pairs:
-        graph.add_edge(first, second, False)
-    return labelled(Listing(list(graph.index), graph.listing(False).pairs, directed), labels, source)
+    for (first, second), edge in zip(pairs, edges, strict=True):
+        graph.add_edge(first, second, False, _data(_fields(edge)))
+    return labelled(replace(graph.listing(False), directed=directed), labels, source)
+
+
+def _data(item: Any) -> dict[str, str]:
+    """Return the plain values of a node or an edge. Graphology and JSON Graph Format keep them one deeper."""
+    if not isinstance(item, dict):
+        return {}
+    parts = (part for part in (item, item.get("attributes"), item.get("metadata")) if isinstance(part, dict))
+    values = {key: value for part in parts for key, value in part.items() if key not in ("source", "target")}
+    return {key: json_cell(value) for key, value in values.items() if not isinstance(value, dict)}
 
 
 def _ends(edge: Any, position: int, source: str) -> tuple[str, str]:

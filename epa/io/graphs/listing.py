@@ -4,17 +4,23 @@ import html
 import logging
 import re
 from array import array
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epa.arrays import Nodes
 from epa.errors import InputError
+from epa.io.tables.columns import Column
 from epa.io.tables.numbers import without_point
+from epa.io.tables.sheets import Sheet
 from epa.io.tables.table import Table
 from epa.model.graph import Graph
+
+Data = dict[str, dict[int, str]]  # further values by their name, and by the position of the node or edge
 
 log = logging.getLogger("epa")
 
@@ -27,6 +33,8 @@ class Listing:
     directed: bool | NDArray[np.bool_] | None = None
     mirrored: bool = False  # each pair stands for two entries of a symmetric matrix
     ids: Sequence[str] | None = None  # what the file's edges call the nodes, if `names` are their labels
+    node_data: Data = field(default_factory=dict)
+    edge_data: Callable[[], Table] | None = None  # makes a table with a row for each pair
 
 
 class LabelledGraph(Graph):
@@ -41,16 +49,27 @@ class Collector:
     def __init__(self, source: str) -> None:
         self.source = source
         self.index: dict[str, int] = {}
+        self.node_data: Data = defaultdict(dict)
+        self.edge_data: Data = defaultdict(dict)
         self._declared: set[int] = set()
         self._ends, self._arcs = array("i"), array("b")
 
-    def add_node(self, name: str) -> None:
-        self._declared.add(self.index.setdefault(name, len(self.index)))
+    def add_node(self, name: str, data: Mapping[str, str] = {}) -> int:
+        """Return the node's position."""
+        self._declared.add(node := self.index.setdefault(name, len(self.index)))
+        for key, value in data.items():
+            self.node_data[key][node] = value
+        return node
 
-    def add_edge(self, source: str, target: str, directed: bool) -> None:
+    def add_edge(self, source: str, target: str, directed: bool, data: Mapping[str, str] = {}) -> int:
+        """Return the edge's position."""
+        edge = len(self._arcs)
         self._ends.append(self.index.setdefault(source, len(self.index)))
         self._ends.append(self.index.setdefault(target, len(self.index)))
         self._arcs.append(directed)
+        for key, value in data.items():
+            self.edge_data[key][edge] = value
+        return edge
 
     def listing(self, directed: bool) -> Listing:
         """Return all that was added; `directed` holds for a graph without edges."""
@@ -61,7 +80,20 @@ class Collector:
                 f"{self.source}: added {len(missing):,} nodes that only edges name, such as {missing[0]!r}"
             )
         pairs = np.array(self._ends, np.int32).reshape(-1, 2)
-        return Listing(list(self.index), pairs, np.array(self._arcs, bool) if self._arcs else directed)
+        arcs = np.array(self._arcs, bool) if self._arcs else directed
+        edge_data = partial(table_of_data, self.edge_data, len(pairs), self.source, "edge")
+        return Listing(list(self.index), pairs, arcs, node_data=self.node_data, edge_data=edge_data)
+
+
+def table_of_data(data: Data, rows: int, source: str, unit: str) -> Table:
+    """Return the further values as a table with a row for each `unit`, which is "node" or "edge"."""
+    sheet, columns = Sheet(source), list(data.values())
+    sheet.unit = unit
+
+    def load(column: int) -> Column:
+        return Column.of(columns[column].get(row, "") for row in range(rows))
+
+    return Table(sheet, list(data), len(columns), range(1, rows + 1), load)
 
 
 def labelled(listing: Listing, labels: Mapping[str, str | None], source: str) -> Listing:
@@ -71,6 +103,13 @@ def labelled(listing: Listing, labels: Mapping[str, str | None], source: str) ->
         log.info(f"{source}: some nodes share a label, so all are named by their ids")
         return listing
     return listing if names == listing.names else replace(listing, names=names, ids=listing.names)
+
+
+def labelled_by_data(listing: Listing, source: str) -> Listing:
+    """Name nodes by their attribute `name`, or else `label`."""
+    data = {title.lower(): values for title, values in listing.node_data.items()}
+    labels = data.get("name") or data.get("label") or {}
+    return labelled(listing, {listing.names[node]: label for node, label in labels.items()}, source)
 
 
 def unescaped(text: str) -> str:

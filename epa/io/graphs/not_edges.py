@@ -3,10 +3,11 @@
 import re
 
 from epa.errors import InputError
+from epa.io.options import file_option
 from epa.io.tables.headers import counts_rows, some
 from epa.io.tables.numbers import is_number, without_point
 from epa.io.tables.table import Table
-from epa.spelling import option, spelled
+from epa.spelling import spelled
 
 _FEW_ROWS = 10  # fewer show too little to overrule the plain reading
 _RATINGS = 5  # a column with so few numbers may be ratings, which equal some nodes by chance
@@ -73,7 +74,7 @@ def refuse_unknown_header(table: Table) -> None:
         raise InputError(
             f"{table.source} has a row for each of {some([*map(repr, table[0].values)], 3)}, and none is "
             "linked to another; if they are edges, put the header source,target above them, or give "
-            f"{option('header', True)} or {option('header', False)}"
+            f"{file_option('header', True)} or {file_option('header', False)}"
         )
 
 

@@ -16,10 +16,10 @@ from epa.errors import InputError
 from epa.io.atomic import PathLike
 from epa.io.graphs.listing import unescaped
 from epa.io.people.marks import is_mark
-from epa.io.people.questions import columns_option
 from epa.io.people.request import Request
 from epa.io.tables.columns import Column
 from epa.io.tables.headers import some
+from epa.io.tables.questions import columns_option
 from epa.io.tables.sheets import Sheet, tidy
 from epa.io.tables.table import Table
 from epa.io.tables.text import as_utf8, read_bytes

@@ -12,7 +12,6 @@ from epa.io.people.header import table_in
 from epa.io.people.json_people import table_from_json
 from epa.io.people.label_arrays import people_in_array, people_in_arrays
 from epa.io.people.other_rows import only_people
-from epa.io.people.questions import columns_option, counts_advice
 from epa.io.people.reading import people_in
 from epa.io.people.records import People
 from epa.io.people.request import Request
@@ -24,6 +23,7 @@ from epa.io.tables.arrays import read_arrays
 from epa.io.tables.frames import from_frame, from_parquet
 from epa.io.tables.json_text import parsed_json
 from epa.io.tables.lookalikes import warn_of_lookalikes
+from epa.io.tables.questions import columns_option, counts_advice
 from epa.io.tables.sheets import TextSheet
 from epa.io.tables.signatures import holds_arrays, is_parquet, refuse_foreign_table
 from epa.io.tables.table import Table, open_sheet

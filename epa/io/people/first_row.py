@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from epa.io.people.lists import is_literal, items_of
 from epa.io.people.marks import is_mark
-from epa.io.people.questions import ask_for_value
 from epa.io.people.titles import Identifies, Names, identifies, names
 from epa.io.tables.numbers import is_number
+from epa.io.tables.questions import ask_for_value
 from epa.io.tables.sheets import Row, Sheet
 from epa.spelling import option
 

@@ -6,10 +6,10 @@ from typing import Any
 from epa.errors import InputError
 from epa.io.people.lists import are_vectors
 from epa.io.people.marks import is_mark
-from epa.io.people.questions import ask_for_value
 from epa.io.people.request import Request
 from epa.io.people.titles import Identifies, identifies, names
 from epa.io.tables.json_text import json_cell, table_of_columns, table_of_records
+from epa.io.tables.questions import ask_for_value
 from epa.io.tables.table import Table
 
 _TITLES = {"id", "name", "person", "user", "user_id", "skill", "skills", "tags", "labels"}

@@ -15,13 +15,13 @@ from epa.io.people import marks
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.identities import identify
 from epa.io.people.lists import lists_in, require_plain_names, say_other_separators
-from epa.io.people.questions import ask_for_value, columns_option
 from epa.io.people.records import Endorsements, People
 from epa.io.people.roles import Roles
 from epa.io.people.titles import is_amount
 from epa.io.tables.columns import Column, joined
 from epa.io.tables.headers import some
 from epa.io.tables.numbers import is_number
+from epa.io.tables.questions import ask_for_value, columns_option
 from epa.io.tables.table import Table
 from epa.spelling import option
 

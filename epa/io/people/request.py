@@ -1,10 +1,10 @@
 """What the user has said about a file of people."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from epa.errors import unknown
+from epa.io.options import TableReading
 
 FORMS = "list", "long", "triples", "wide", "groups", "counts"
 
@@ -23,25 +23,20 @@ class Request:
     encoding: str | None = None
 
     @classmethod
-    def of(
-        cls,
-        *,
-        form: str | None = None,
-        person: str | int | None = None,
-        columns: str | int | Iterable[str | int] | None = None,
-        separator: str | Iterable[str] | None = None,
-        missing: str | Iterable[str] | None = None,
-        header: bool | None = None,
-        sheet: str | None = None,
-        encoding: str | None = None,
-    ) -> "Request":
-        """Take the options as `measure_pattern` does, with one value in place of a list of one."""
-        if form is not None and form not in FORMS:
-            raise unknown("form", form, FORMS)
-        separators = several(separator)
-        separators = separators and tuple(filter(None, separators))
+    def of(cls, reading: TableReading) -> "Request":
+        """Check the options, and make a tuple of each that may be one value or several."""
+        if reading.form is not None and reading.form not in FORMS:
+            raise unknown("form", reading.form, FORMS)
+        separators = several(reading.separator)
         return cls(
-            form, person, several(columns) or (), separators, several(missing), header, sheet, encoding
+            form=reading.form,
+            person=reading.person,
+            columns=several(reading.columns) or (),
+            separators=separators and tuple(filter(None, separators)),
+            missing=several(reading.missing),
+            header=reading.header,
+            sheet=reading.sheet,
+            encoding=reading.encoding,
         )
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from epa.errors import InputError
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.person_columns import endorsement_ends, likely_person, rival_people
-from epa.io.people.questions import ask_for_person
 from epa.io.people.request import Request
 from epa.io.people.skill_columns import find_separators, find_skill_columns, unlabelled_lists
 from epa.io.people.titles import Identifies
 from epa.io.people.wide import mark_columns
+from epa.io.tables.questions import ask_for_person
 from epa.spelling import option
 
 

@@ -7,9 +7,9 @@ from epa.errors import InputError
 from epa.io.people import lists
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.marks import is_no
-from epa.io.people.questions import ask, ask_for_value, counts_advice, samples, skills_choice
 from epa.io.people.titles import Identifies, Names, is_amount, is_untitled, names
 from epa.io.tables.columns import joined
+from epa.io.tables.questions import ask, ask_for_value, counts_advice, samples, skills_choice
 from epa.spelling import option
 
 _ODD_ROWS = 0.01  # the share of rows that may have a gap or a repeat in a list

@@ -9,9 +9,9 @@ import numpy as np
 from epa.errors import InputError
 from epa.io.people import marks
 from epa.io.people.evidence import Evidence, Kind
-from epa.io.people.questions import ask, columns_option, skills_choice
 from epa.io.people.titles import Identifies, Names, is_amount, is_untitled, names
 from epa.io.tables.headers import TOTAL, some
+from epa.io.tables.questions import ask, columns_option, skills_choice
 from epa.spelling import option
 
 _NOT_APPLICABLE = re.compile(r"(?i)(not|n['’]t) appl")  # an answer to a question, where a skill has a tick

@@ -14,11 +14,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from epa.errors import InputError, unknown
+from epa.io.options import file_option
 from epa.io.tables.mat_files import mat_arrays, require_sound
 from epa.io.tables.signatures import NPY, is_mat
 from epa.io.tables.text import DAMAGE
 from epa.limits import require_size
-from epa.spelling import option
 
 Arrays: TypeAlias = dict[str, Any]  # NumPy's and SciPy's sparse ones
 
@@ -74,7 +74,7 @@ def choose_array(
     if not candidates:
         held = ", ".join(f"{key!r} ({shape})" for key, shape in list(shapes.items())[:12]) or "no numbers"
         raise InputError(f"{source} holds {held}, and no array for {what}; give a file that has one")
-    choices = "".join(f"\n  {option('sheet', key)}  {shapes[key]}" for key in candidates[:12])
+    choices = "".join(f"\n  {file_option('sheet', key)}  {shapes[key]}" for key in candidates[:12])
     raise InputError(f"{source}: the names of its arrays do not show which is {what}; choose one:{choices}")
 
 

@@ -59,12 +59,12 @@ def _column(cells: Any) -> Column:
     try:
         codes, values = pd.factorize(cells)
     except (TypeError, NotImplementedError):  # lists cannot be hashed
-        return Column.of(map(_cell_text, cells))
-    texts = Column.of([*map(_cell_text, values.tolist()), ""])  # a missing cell has the code -1
+        return Column.of(map(cell_text, cells))
+    texts = Column.of([*map(cell_text, values.tolist()), ""])  # a missing cell has the code -1
     return Column(texts.codes[codes], texts.values).take(slice(None))
 
 
-def _cell_text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     import pandas as pd
 
     if isinstance(value, str):
@@ -72,7 +72,7 @@ def _cell_text(value: Any) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     if isinstance(value, dict):
-        return json_cell({str(key): _cell_text(part) for key, part in value.items()})
+        return json_cell({str(key): cell_text(part) for key, part in value.items()})
     if isinstance(value, Iterable):
-        return json.dumps(list(map(_cell_text, value)), ensure_ascii=False)
+        return json.dumps(list(map(cell_text, value)), ensure_ascii=False)
     return "" if pd.isna(value) else as_text(value.item() if isinstance(value, np.generic) else value)

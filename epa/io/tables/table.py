@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,7 @@ class Table:
     sheet: Sheet
     header: list[str] | None
     width: int
-    numbers: Sequence[int]  # each row's number in the file
+    numbers: Sequence[int] | NDArray[np.integer[Any]]  # each row's number in the file
     load: Callable[[int], Column]
     too_long: Row | None = None  # the first row with more than `width` cells
     _columns: dict[int, Column] = field(default_factory=dict)
@@ -41,7 +42,7 @@ class Table:
         return self._columns[index]
 
     def take(self, rows: NDArray[np.intp]) -> "Table":
-        numbers = np.asarray(self.numbers)[rows].tolist()
+        numbers = np.asarray(self.numbers)[rows]
         return Table(self.sheet, self.header, self.width, numbers, lambda index: self.load(index).take(rows))
 
     def title(self, index: int) -> str:
@@ -49,7 +50,7 @@ class Table:
         return repr(self.header[index]) if self.header and self.header[index] else str(index + 1)
 
     def place(self, row: int) -> str:
-        return self.sheet.place(self.numbers[int(row)])
+        return self.sheet.place(int(self.numbers[int(row)]))
 
     def find(self, name: str | int) -> int:
         """Return the column with this name, or with this number counted from 1."""

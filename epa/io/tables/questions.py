@@ -30,7 +30,7 @@ def ask_for_value(source: str, doubt: str, name: str, meanings: Mapping[Any, str
 
 
 def ask_for_person(table: Table, doubt: str, columns: Sequence[int]) -> InputError:
-    meanings = {_handle(table, column): samples(table, column) for column in columns}
+    meanings = {handle(table, column): samples(table, column) for column in columns}
     return ask_for_value(table.source, doubt, "person", {**meanings, "": "each row is one person"})
 
 
@@ -43,11 +43,11 @@ def counts_advice() -> str:
 def skills_choice(table: Table, columns: Sequence[int]) -> Choice:
     """Offer one column with its first values, or several that belong together."""
     if len(columns) == 1:
-        return columns_option(_handle(table, columns[0])), samples(table, columns[0])
+        return columns_option(handle(table, columns[0])), samples(table, columns[0])
     titles = table.header or [""] * table.width
     start = re.sub(r"[^\W_]+$", "", os.path.commonprefix([titles[column] for column in columns]))  # noqa: RUF071
     others = [title for column, title in enumerate(titles) if not columns[0] <= column <= columns[-1]]
-    chosen: object = [_handle(table, column) for column in columns]
+    chosen: object = [handle(table, column) for column in columns]
     if start and not any(title.startswith(start) for title in others):
         chosen = f"{start}*"
     elif columns[-1] - columns[0] == len(columns) - 1:
@@ -67,7 +67,7 @@ def _example(table: Table, column: int) -> str:
     return f"{_shortened(table.title(column))} ({samples(table, column)})"
 
 
-def _handle(table: Table, column: int) -> str | int:
+def handle(table: Table, column: int) -> str | int:
     """Return the column's title if that finds it, and else its number."""
     title = table.header[column] if table.header else ""
     return title if title and title.isprintable() and table.find(title) == column else column + 1
