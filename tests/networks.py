@@ -1,12 +1,14 @@
 """Small results and networks to test with, and naive measures of their arcs."""
 
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import networkx as nx
 import numpy as np
 
 import epa
+from epa.model.dataset import Attribute
+from epa.model.times import Times
 
 ODD_NAMES = [
     *("007", "7", "NA", "C#", "=SUM(A1)", "'=SUM(A1)", "-5", "@me", "<script>alert(1)</script>", "a,b"),
@@ -37,6 +39,25 @@ def result_on(graph, skills=3, share=0.4, *, seed=0, kind=epa.EPA, exact=False):
 
 def karate(**options):
     return epa.endorse(result_on(nx.karate_club_graph(), **options))
+
+
+def with_attributes(network):
+    """Add a category with odd names, which node 0 lacks, and a number, which node 1 lacks."""
+    nodes = np.arange(network.graph.n_nodes)
+    team = Attribute("=team", np.where(nodes == 0, np.nan, nodes % len(ODD_NAMES)), tuple(ODD_NAMES))
+    return replace(
+        network, attributes=(team, Attribute("pay, net", np.where(nodes == 1, np.nan, nodes / 4 - 1.5)))
+    )
+
+
+def dated(unit="whole", step=1.0):
+    """Return the karate club, where the edge (u, v) is made at u + v, and endorses up to 20 steps later."""
+    edges = np.array(nx.karate_club_graph().edges)
+    network = epa.endorse(result_on(epa.Graph(edges, 34, times=Times(edges.sum(axis=1) * step, unit))))
+    delays = np.random.default_rng(0).integers(21, size=len(network.arcs.skill))
+    return replace(
+        network, times=Times((network.arcs.endorser + network.arcs.endorsee + delays) * step, unit)
+    )
 
 
 def named(names, skills=3):

@@ -1,20 +1,23 @@
 """From holdings to endorsements: the stage after the search."""
 
 import logging
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from epa.arcs.endorsed import Endorsed
-from epa.arcs.measures import Arcs, endorser_counts, measure
+from epa.arcs.measures import Arcs, arcs_from_keys, endorser_counts, measure
 from epa.arcs.quotas import draw_popularity, share_out
 from epa.arcs.shape import DEFAULT_MEAN_ENDORSERS, MAX_ENDORSEMENTS, RANGES, Shape, margin, shortfalls
 from epa.arcs.spam import arcs_with, draw_spam, graph_with, most_spam
 from epa.arrays import Holdings, read_only
+from epa.errors import InputError
 from epa.model.graph import Graph
 from epa.search.result import Result
+from epa.spelling import option
 
 _HEADROOM = 1.25  # with no room to spare, every neighbour would have to endorse every holding
 _NOTICEABLE = 0.25  # endorsers; a smaller departure from the default mean needs no note
@@ -25,16 +28,40 @@ _GAIN = 0.8  # a miss that does not shrink to this share of itself is as small a
 log = logging.getLogger("epa")
 
 
-def add_endorsements(result: Result, shape: Shape, seed: int) -> Endorsed:
-    """Draw endorsements for every holding of `result`, and warn of what `shape` asks in vain."""
+# Returns an endorser for each holding at least, in the order of endorsee and skill.
+Draw: TypeAlias = Callable[[Graph, Holdings, np.random.Generator], Arcs]
+
+
+def add_endorsements(result: Result, shape: Shape, seed: int, draw: Draw | None = None) -> Endorsed:
+    """Draw endorsements for every holding of `result`, and warn of what `shape` asks in vain.
+
+    `draw` replaces the built-in model of honest endorsements. It is called once, so it must itself see to
+    the mean number of endorsers and the reciprocity. Spam comes on top of what it returns.
+    """
+    if not result.problem.n_skills:
+        return _without_endorsements(result, shape, seed)
     if shape.spam is None:
-        network = _honest_network(result, shape, seed)
-    else:
+        network = _honest_network(result, shape, seed, draw)
+    elif draw is None:
         network = _network_with_spam(result, shape, seed)
+    else:
+        moved, honest = _honest_arcs(result, shape, _total(result, shape), seed, draw)
+        network = _with_spam(moved, honest, shape, MAX_ENDORSEMENTS, seed)
     if shape.expertise is not None:
         network = _with_expertise(network, result.problem.graph, shape.expertise)
-    _log_shortfalls(network)
+    for text in shortfalls(network.asked, network.reached, len(network.arcs.skill)):
+        log.warning(text)
+    if draw is None:
+        _note_unusual_mean(network)
     return network
+
+
+def _without_endorsements(result: Result, shape: Shape, seed: int) -> Endorsed:
+    for name, value in shape.asked().items():
+        if value is not None:
+            raise InputError(f"{option(name)} is about endorsements, and there are no skills; leave it out")
+    arcs = arcs_from_keys(np.empty(0, np.int64))
+    return Endorsed(result=result, arcs=arcs, seed=int(seed), asked=shape.asked(), reached=shape.asked())
 
 
 def _stream(seed: int, name: bytes) -> np.random.Generator:
@@ -48,18 +75,20 @@ def _total(result: Result, shape: Shape) -> int:
     return min(round(mean * int(np.count_nonzero(result.holdings))), MAX_ENDORSEMENTS)
 
 
-def _honest_arcs(result: Result, shape: Shape, total: int, seed: int) -> tuple[Result, Arcs]:
+def _honest_arcs(
+    result: Result, shape: Shape, total: int, seed: int, draw: Draw | None
+) -> tuple[Result, Arcs]:
     rng, graph, held = _stream(seed, b"arcs"), result.problem.graph, result.holdings
     if shape.homophily is not None and held.any():
         from epa.arcs.homophily import permute_holdings
 
         held = permute_holdings(graph, held, shape.homophily, _room_needed(graph, held, total, shape), rng)
         result = replace(result, holdings=read_only(held))
-    return result, _draw(graph, held, total, shape, rng)
+    return result, draw(graph, held, rng) if draw else _draw(graph, held, total, shape, rng)
 
 
-def _honest_network(result: Result, shape: Shape, seed: int) -> Endorsed:
-    result, arcs = _honest_arcs(result, shape, _total(result, shape), seed)
+def _honest_network(result: Result, shape: Shape, seed: int, draw: Draw | None) -> Endorsed:
+    result, arcs = _honest_arcs(result, shape, _total(result, shape), seed, draw)
     reached = measure(result.problem.graph, result.holdings, arcs)
     return Endorsed(result=result, arcs=arcs, seed=int(seed), asked=shape.asked(), reached=reached)
 
@@ -94,14 +123,21 @@ def _draw_with_spam(result: Result, shape: Shape, seed: int) -> Endorsed:
     honest = round(total * (1 - shape.spam))
     if shape.mean_endorsers is not None:  # it wins over spam
         honest = max(honest, total - most_spam(result.holdings, size))
-    result, arcs = _honest_arcs(result, shape, honest, seed)
-    room = max((total if shape.mean_endorsers else MAX_ENDORSEMENTS) - len(arcs.skill), 0)
-    count = min(round(len(arcs.skill) * shape.spam / (1 - shape.spam)), room)
-    spam = draw_spam(result.holdings, count, size, _stream(seed, b"spam"))
-    arcs = arcs_with(arcs, spam.arcs)
+    result, arcs = _honest_arcs(result, shape, honest, seed, None)
+    most = total if shape.mean_endorsers else MAX_ENDORSEMENTS
+    return _with_spam(result, arcs, shape, most, seed)
+
+
+def _with_spam(result: Result, honest: Arcs, shape: Shape, most: int, seed: int) -> Endorsed:
+    """Add the share of spam that is asked, up to `most` endorsements in all."""
+    assert shape.spam is not None and shape.spam_size is not None
+    count = min(round(len(honest.skill) * shape.spam / (1 - shape.spam)), max(most - len(honest.skill), 0))
+    rng = _stream(seed, b"spam")
+    spam = draw_spam(result.holdings, count, int(shape.spam_size), rng)
+    arcs = arcs_with(honest, spam.arcs)
     # Colluders could be endorsed before, so the same nodes are endorsable and the lower bound still holds.
     problem = copy(result.problem)
-    problem.graph = graph_with(problem.graph, spam.arcs)
+    problem.graph = graph_with(problem.graph, spam.arcs, rng)
     reached = measure(problem.graph, result.holdings, arcs)
     reached["spam"] = len(spam.group) / len(arcs.skill) if len(arcs.skill) else None
     result = replace(result, problem=problem)
@@ -144,12 +180,10 @@ def _draw(graph: Graph, held: Holdings, total: int, shape: Shape, rng: np.random
     return draw_arcs(held, quotas, pools, rng, use_all=shape.reciprocity is not None)
 
 
-def _log_shortfalls(network: Endorsed) -> None:
+def _note_unusual_mean(network: Endorsed) -> None:
     asked, mean = network.asked, network.reached["mean_endorsers"]
     if mean is not None:
         mean *= 1 - (network.reached.get("spam") or 0)
-    for text in shortfalls(asked, network.reached, len(network.arcs.skill)):
-        log.warning(text)
     if (
         asked["mean_endorsers"] is None
         and mean is not None

@@ -9,8 +9,10 @@ from typing import Any
 from epa.arcs.measures import Arcs
 from epa.arcs.spam import Spam
 from epa.arrays import Floats
-from epa.errors import unknown
+from epa.errors import InputError, unknown
+from epa.model.dataset import Attribute
 from epa.model.graph import Graph
+from epa.model.times import Times, checked_times
 from epa.notebook import html_table, listed
 from epa.search.result import Result
 from epa.twins.aggregates import Aggregates
@@ -22,6 +24,7 @@ class Endorsed:
 
     `asked` and `reached` map the arc options to a number, or to None where it is not asked or not
     defined. `seed` is that of the arcs. `expertise` and `spam` are the truth, where one was planted.
+    `attributes` are the nodes' categories and numbers, and `times` has a time for each of the `arcs`.
     """
 
     result: Result
@@ -33,6 +36,13 @@ class Endorsed:
     profile: Aggregates | None = None  # of the real network that it was made to be like
     expertise: Floats | None = None  # of each holding, in the order of np.nonzero(result.holdings)
     spam: Spam | None = None
+    attributes: tuple[Attribute, ...] = ()
+    times: Times | None = None
+
+    def __post_init__(self) -> None:
+        _require_distinct_columns(self.attributes)
+        if self.times is not None:
+            object.__setattr__(self, "times", checked_times(self.times, len(self.arcs.skill), "endorsements"))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.graph.n_nodes:,} nodes, {len(self.arcs.skill):,} endorsements)"
@@ -55,17 +65,32 @@ class Endorsed:
             "holdings": int(self.result.holdings.sum()),
             "endorsements": len(self.arcs.skill),
             "arcs": {"seed": self.seed, "asked": dict(self.asked), "reached": dict(self.reached)},
+            **self._optional_columns(),
         }
+
+    def _optional_columns(self) -> dict[str, Any]:
+        attributes = [
+            {"name": one.name, "categories": None if one.categories is None else list(one.categories)}
+            for one in self.attributes
+        ]
+        dated = {"edges": self.graph.times, "endorsements": self.times}
+        units = {table: times.unit for table, times in dated.items() if times is not None}
+        return {key: value for key, value in (("attributes", attributes), ("times", units)) if value}
 
     def overview(self) -> list[tuple[str, str]]:
         """Return the main figures in words, as the rows of a table."""
-        sizes = {
-            "nodes": self.graph.n_nodes,
-            "edges": self.graph.n_edges,
-            "skills": len(self.skills),
-            "endorsements": len(self.arcs.skill),
-        }
-        rows = [*self.result.overview(), ("Network", ", ".join(f"{n:,} {what}" for what, n in sizes.items()))]
+        sizes = {"nodes": self.graph.n_nodes, "edges": self.graph.n_edges}
+        rows = self.result.overview()
+        if self.skills:
+            sizes |= {"skills": len(self.skills), "endorsements": len(self.arcs.skill)}
+        else:
+            rows = [row for row in rows if row[0] != "Delta"]
+        rows.append(("Network", ", ".join(f"{n:,} {what}" for what, n in sizes.items())))
+        if self.attributes:
+            rows.append(("Attributes", listed([one.name for one in self.attributes])))
+        if (times := self.times) is not None and len(times.values):
+            first, last = times.shown(times.values.min()), times.shown(times.values.max())
+            rows.append(("Times", f"endorsements from {first} to {last}"))
         truth = []
         if (correlation := self.reached.get("expertise")) is not None:
             truth.append(f"honest endorsements follow expertise at {correlation:.2f}")
@@ -74,12 +99,20 @@ class Endorsed:
         return rows + [("Truth", "; ".join(truth))] * bool(truth)
 
     def _repr_html_(self) -> str:
-        rows = [*self.overview(), ("Skills", listed(self.skills))]
+        rows = [*self.overview(), ("Skills", listed(self.skills) or "none")]
         for name, value in self.reached.items():
             asked = "" if self.asked.get(name) is None else f" ({self.asked[name]:g} asked)"
             if value is not None:
                 rows.append((name.replace("_", " ").capitalize(), f"{value:.3g}{asked}"))
         return html_table(type(self).__name__, rows)
+
+
+def _require_distinct_columns(attributes: tuple[Attribute, ...]) -> None:
+    taken = {"node"}
+    for attribute in attributes:
+        if attribute.name in taken:
+            raise InputError(f"nodes.csv would have two columns {attribute.name!r}; rename the attribute")
+        taken.add(attribute.name)
 
 
 def arcs_for(network: Endorsed, skill: str | None) -> Arcs:

@@ -30,6 +30,10 @@ def blocks(length: int, size: int = _BLOCK) -> Iterator[slice]:
     return (slice(first, first + size) for first in range(0, length, size))
 
 
+def _rows_per_block(held: Holdings) -> int:
+    return 1 + _BLOCK // max(int(held.shape[1]), 1)
+
+
 def pair_keys(first: Nodes, second: Nodes) -> Ints:
     return first.astype(np.int64) << 32 | second
 
@@ -71,7 +75,7 @@ def holdings_of(arcs: Arcs, nodes: int, skills: int) -> Holdings:
 def holding_pairs(held: Holdings) -> tuple[Nodes, NDArray[np.int16]]:
     """Return the node and the skill of each holding, in the order of the nodes."""
     nodes, skills = [], []
-    for block in blocks(len(held), 1 + _BLOCK // held.shape[1]):
+    for block in blocks(len(held), _rows_per_block(held)):
         rows, columns = np.divmod(np.flatnonzero(held[block]).astype(np.int32), np.int32(held.shape[1]))
         nodes.append(rows + block.start)
         skills.append(columns.astype(np.int16))
@@ -84,7 +88,7 @@ def endorser_counts(arcs: Arcs, held: Holdings) -> Nodes:
     counts = np.zeros(firsts[-1], np.int32)
     if (arcs.endorsee[1:] < arcs.endorsee[:-1]).any():
         arcs = arcs.take(np.argsort(arcs.endorsee))
-    for block in blocks(len(held), 1 + _BLOCK // held.shape[1]):
+    for block in blocks(len(held), _rows_per_block(held)):
         rows, ends = held[block], np.array([block.start, block.stop], np.int32)
         part = arcs.take(slice(*np.searchsorted(arcs.endorsee, ends)))
         cells = np.bincount((part.endorsee - block.start) * held.shape[1] + part.skill, minlength=rows.size)
@@ -115,7 +119,7 @@ def reciprocity(arcs: Arcs) -> float | None:
 def edge_counts(graph: Graph, held: Holdings) -> tuple[Ints, Ints]:
     """Return for each skill the edges that join two holders, and the edge ends at holders."""
     joined, ends = np.zeros((2, held.shape[1]), np.int64)
-    for block in blocks(graph.n_edges, min(2**15, 1 + _BLOCK // held.shape[1])):
+    for block in blocks(graph.n_edges, min(2**15, _rows_per_block(held))):
         here, there = (held.take(end, axis=0).view(np.uint8) for end in graph.edges[block].T)
         joined += (here & there).sum(axis=0, dtype=np.uint16)
         ends += here.sum(axis=0, dtype=np.uint16)

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epa.arcs.measures import Arcs, arc_keys, arcs_from_keys, blocks, distinct, pair_keys
-from epa.arrays import Holdings, Nodes, read_only
+from epa.arrays import Holdings, Ints, Nodes, read_only
 from epa.model.graph import Graph
+from epa.model.times import Times
 from epa.search.result import Result
 
 KINDS = "leader", "ring"  # indexed by `Spam.in_ring`
@@ -71,18 +72,24 @@ def _draw_groups(
     return np.concatenate(members).reshape(-1, size)[order], skills[order]
 
 
-def in_order_of_names(result: Result) -> Result:
-    """Sort the nodes. In the order in which a file first names them, they hint at the edges that it had."""
+def in_order_of_names(result: Result) -> tuple[Result, Ints]:
+    """Sort the nodes, and return their old positions too.
+
+    In the order in which a file first names them, they hint at the edges that it had.
+    """
     problem, graph = copy(result.problem), result.problem.graph
     texts = list(map(str, graph.names))
     order = np.array(sorted(range(len(texts)), key=lambda node: (len(texts[node]), texts[node])))
-    names = [graph.names[node] for node in order.tolist()]
-    problem.graph = Graph(np.argsort(order).astype(np.int32)[graph.edges], names, directed=graph.directed)
+    names, edges = (
+        [graph.names[node] for node in order.tolist()],
+        np.argsort(order).astype(np.int32)[graph.edges],
+    )
+    problem.graph = Graph(edges, names, directed=graph.directed, times=graph.times)
     problem.graph.origin, problem.endorsable = graph.origin, problem.graph.endorsable
-    return replace(result, problem=problem, holdings=read_only(result.holdings[order]))
+    return replace(result, problem=problem, holdings=read_only(result.holdings[order])), order
 
 
-def graph_with(graph: Graph, spam: Arcs) -> Graph:
+def graph_with(graph: Graph, spam: Arcs, rng: np.random.Generator) -> Graph:
     """Add the edges that `spam` needs. All edges are sorted, so that no new one stands out."""
     keys = []
     for source, target in (graph.edges[:, 0], graph.edges[:, 1]), (spam.endorser, spam.endorsee):
@@ -90,11 +97,24 @@ def graph_with(graph: Graph, spam: Arcs) -> Graph:
             source, target = np.minimum(source, target), np.maximum(source, target)
         keys.append(pair_keys(source, target))
     pairs = distinct(np.concatenate(keys))
-    edges = np.column_stack([(pairs >> 32).astype(np.int32), pairs.astype(np.int32)])
+    edges, times = np.column_stack([(pairs >> 32).astype(np.int32), pairs.astype(np.int32)]), None
+    if graph.times is not None:
+        times = _times_after_arrival(graph, graph.times, edges, rng)
+        times.values[np.searchsorted(pairs, keys[0])] = graph.times.values
     del keys, pairs
-    wider = Graph(edges, graph.names, directed=graph.directed)
+    wider = Graph(edges, graph.names, directed=graph.directed, times=times)
     wider.origin = graph.origin
     return wider
+
+
+def _times_after_arrival(graph: Graph, times: Times, edges: Nodes, rng: np.random.Generator) -> Times:
+    """Give each of `edges` the time of a random edge of `graph` that came once both of its ends had one."""
+    arrival = np.full(graph.n_nodes, np.inf)
+    for end in graph.edges.T:
+        np.minimum.at(arrival, end, times.values)
+    ordered = np.sort(times.values)
+    earliest = np.searchsorted(ordered, arrival)[edges].max(axis=1)
+    return Times(ordered[rng.integers(earliest, len(ordered))], times.unit)
 
 
 def arcs_with(honest: Arcs, spam: Arcs) -> Arcs:

@@ -1,15 +1,19 @@
 """One call of `epa.generate`, with the steps that a target and a profile have in common."""
 
 import logging
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from epa.arcs.endorse import Draw, add_endorsements
 from epa.arcs.shape import Shape
 from epa.arcs.spam import in_order_of_names
 from epa.io.atomic import PathLike
 from epa.job.options import Options, is_path
+from epa.model.dataset import Attribute
+from epa.model.times import Times
 from epa.progress import Show
-from epa.results.network import Network, endorse
+from epa.results.network import Network
 from epa.results.save import require_free_result_folder
 from epa.results.truth import TRUTH_FILES
 from epa.search.result import Interrupted, Result
@@ -34,14 +38,30 @@ class Request:
             truth = [file for name, file in TRUTH_FILES.items() if name in self.options.given(Shape)]
             require_free_result_folder(self.out, force=self.force, more=[*truth, *files])
 
-    def endorse(self, result: Result, shape: Shape, *, profile: Any = None) -> Network:
-        """Finish the network of `result`. Ctrl-C raises `Interrupted`, so that the search is not lost."""
+    def endorse(
+        self,
+        result: Result,
+        shape: Shape,
+        *,
+        profile: Any = None,
+        attributes: Sequence[Attribute] = (),
+        draw: Draw | None = None,
+        date: Callable[[Network], Times] | None = None,
+    ) -> Network:
+        """Finish the network of `result`. Ctrl-C raises `Interrupted`, so that the search is not lost.
+
+        `draw` replaces the built-in model of honest endorsements, and `date` returns a time for each
+        endorsement, spam included. Nodes may have moved by then, so both must work from their arguments.
+        """
         if result.stop_reason == "interrupted":
             log.warning("interrupted; going on with the best result so far")
         try:
             self.show("drawing endorsements", None)
             if shape.spam is not None and is_path(self.graph):
-                result = in_order_of_names(result)
-            return replace(endorse(result, seed=self.seed, **asdict(shape)), profile=profile)
+                result, order = in_order_of_names(result)
+                attributes = [one._replace(values=one.values[order]) for one in attributes]
+            drawn = vars(add_endorsements(result, shape, self.seed, draw))
+            network = Network(**{**drawn, "profile": profile, "attributes": tuple(attributes)})
+            return network if date is None else replace(network, times=date(network))
         except KeyboardInterrupt:
             raise Interrupted(result) from None

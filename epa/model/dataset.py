@@ -1,10 +1,11 @@
 """A network as plain data: what is read from an owner's files, and what the statistics of a twin measure."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from epa.arrays import Floats, Holdings, Ints
 from epa.model.graph import Graph
+from epa.model.times import Times as Times
 
 
 class Attribute(NamedTuple):
@@ -13,13 +14,6 @@ class Attribute(NamedTuple):
     name: str
     values: Floats  # for a category, positions in `categories`
     categories: tuple[str, ...] | None = None  # None for a number
-
-
-class Times(NamedTuple):
-    """Moments, and how to write them. Dates and datetimes are held as seconds since 1970, in UTC."""
-
-    values: Floats
-    unit: Literal["whole", "number", "date", "datetime"]
 
 
 class EndorsementTable(NamedTuple):

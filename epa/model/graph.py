@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from epa.arrays import Ints, Nodes, read_only
 from epa.errors import InputError
 from epa.limits import require_size
+from epa.model.times import Times, checked_times
 from epa.notebook import html_table
 
 if TYPE_CHECKING:
@@ -29,9 +30,17 @@ class Graph:
     """Edges as pairs of node indices, with loops and repeats dropped.
 
     `nodes` is the number of nodes or their names. In a directed graph the pair (u, v) lets u endorse v.
+    `times` has a time for each pair; of a repeated edge, the earliest is kept.
     """
 
-    def __init__(self, edges: ArrayLike, nodes: int | Iterable[Hashable], *, directed: bool = False) -> None:
+    def __init__(
+        self,
+        edges: ArrayLike,
+        nodes: int | Iterable[Hashable],
+        *,
+        directed: bool = False,
+        times: Times | None = None,
+    ) -> None:
         self.names = _node_names(nodes)
         self.directed = directed
         self.origin: dict[str, Any] = {}  # how it was grown or read, for the record of a result
@@ -41,6 +50,9 @@ class Graph:
         distinct = _first_of_each(pairs[~loops] if self.dropped_loops else pairs, self.n_nodes, directed)
         self.dropped_duplicates = len(pairs) - self.dropped_loops - len(distinct)
         self.edges: Nodes = read_only(distinct)
+        self.times = None if times is None else checked_times(times, len(pairs), "edges").take(~loops)
+        if self.times is not None and self.dropped_duplicates:
+            self.times = _earliest(self.times, _edge_keys(pairs[~loops], self.n_nodes, directed))
 
     def __repr__(self) -> str:
         return f"Graph({self.n_nodes:,} nodes, {self.n_edges:,} {'arcs' if self.directed else 'edges'})"
@@ -167,12 +179,25 @@ def _index_pairs(edges: ArrayLike, n_nodes: int) -> Nodes:
     return np.array(pairs, np.int32, order="C")
 
 
-def _first_of_each(pairs: Nodes, n_nodes: int, directed: bool) -> Nodes:
+def _edge_keys(pairs: Nodes, n_nodes: int, directed: bool) -> Ints:
     source, target = pairs.T
     if not directed:
         source, target = np.minimum(source, target), np.maximum(source, target)
-    keys = source.astype(np.int64) * n_nodes + target
+    keys: Ints = source.astype(np.int64) * n_nodes + target
+    return keys
+
+
+def _first_of_each(pairs: Nodes, n_nodes: int, directed: bool) -> Nodes:
+    keys = _edge_keys(pairs, n_nodes, directed)
     ordered = np.sort(keys)
     if (ordered[1:] != ordered[:-1]).all():
         return pairs
     return pairs[np.sort(np.unique(keys, return_index=True)[1])]
+
+
+def _earliest(times: Times, keys: Ints) -> Times:
+    """Return the earliest time of each key, in the order in which the keys first appear."""
+    _, firsts, edge = np.unique(keys, return_index=True, return_inverse=True)
+    earliest = np.full(len(firsts), np.inf)
+    np.minimum.at(earliest, edge, times.values)
+    return Times(earliest, times.unit).take(np.argsort(firsts))

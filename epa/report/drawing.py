@@ -1,13 +1,14 @@
 """A drawing of the network, or of a neighbourhood in a large one."""
 
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epa.arcs.endorsed import Endorsed
-from epa.arrays import Ints
+from epa.arrays import Holdings, Ints
 
 WIDTH, HEIGHT = 1000, 620
 _MOST_NODES = 150
@@ -34,15 +35,19 @@ class Drawing(NamedTuple):
     arrows: list[tuple[complex, complex]]
     legend: list[str]
     named: bool
+    others: str  # what the colour after the legend's means, if a node has it
+    blank: str  # what a node without a colour means
 
 
 def drawing(network: Endorsed) -> Drawing:
     nodes, edges = _part(network)
-    held, arcs = network.result.holdings[nodes], network.arcs
+    (held, labels, others, blank), arcs = _colouring(network, nodes), network.arcs
     place_of = {node: place for place, node in enumerate(nodes.tolist())}
     firsts, ends = np.searchsorted(arcs.endorsee, np.array([nodes, nodes + 1], np.int32))
     received = ends - firsts
-    radii = np.where(received, 5 + 8 * np.sqrt(received / max(received.max(), 1)), 3.0)
+    radii = np.where(
+        received, 5 + 8 * np.sqrt(received / max(received.max(), 1)), 3.0 if network.skills else 6.0
+    )
     places = _layout(len(nodes), edges)
     arrows = []
     for head, (first, end) in enumerate(zip(firsts, ends, strict=True)):
@@ -54,10 +59,27 @@ def drawing(network: Endorsed) -> Drawing:
     dots = []
     for node, row, place, radius in zip(nodes.tolist(), held, places, radii, strict=True):
         colours = np.flatnonzero(row[shown]).tolist() or [len(shown)] * bool(row.any())
-        skills = [network.skills[skill] for skill in np.flatnonzero(row)]
+        skills = [labels[skill] for skill in np.flatnonzero(row).tolist()]
         dots.append(Dot(place, radius, str(network.graph.names[node]), skills, colours))
     lines = [(places[one], places[other]) for one, other in edges]
-    return Drawing(dots, lines, arrows, [network.skills[skill] for skill in shown], len(nodes) <= _MOST_NAMED)
+    others *= any(len(shown) in dot.colours for dot in dots)
+    return Drawing(
+        dots, lines, arrows, [labels[skill] for skill in shown], len(nodes) <= _MOST_NAMED, others, blank
+    )
+
+
+def _colouring(network: Endorsed, nodes: Ints) -> tuple[Holdings, Sequence[str], str, str]:
+    """Return which labels the nodes have, the labels, and the words for having only rare ones or none.
+
+    The labels are the skills, or without any, the categories of the first attribute that has categories.
+    """
+    if network.skills:
+        return network.result.holdings[nodes], network.skills, "only other skills", "no skill"
+    for name, values, categories in network.attributes:
+        if categories is not None:
+            has = values[nodes, None] == np.arange(len(categories))
+            return has, [f"{name}: {category}" for category in categories], f"another {name}", f"no {name}"
+    return np.empty((len(nodes), 0), bool), (), "", ""
 
 
 def _part(network: Endorsed) -> tuple[Ints, Ints]:

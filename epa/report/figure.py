@@ -22,6 +22,10 @@ _EDGE, _ARROW, _OTHER_SKILLS = "#dde2e7", "#7b8791", COLOURS[-1]
 
 def network_figure(network: Endorsed) -> Figure:
     with figure_style():
+        if not network.skills:
+            figure, whole = pyplot.subplots(figsize=_INCHES)
+            _draw_network(whole, drawing(network), network.graph.n_nodes)
+            return figure
         figure, (left, right) = pyplot.subplots(1, 2, figsize=_INCHES, width_ratios=(2, 1))
         _draw_network(left, drawing(network), network.graph.n_nodes)
         _draw_fit(right, network.result)
@@ -43,8 +47,8 @@ def _draw_network(axes: Axes, part: Drawing, nodes: int) -> None:
         }
         axes.quiver(tails.real, tails.imag, ways.real, ways.imag, color=_ARROW, width=0.001, **style)
     keys = dict(zip(COLOURS, map(plain_label, part.legend), strict=False))
-    if any(len(part.legend) in dot.colours for dot in part.dots):
-        keys[_OTHER_SKILLS] = "only other skills"
+    if part.others:
+        keys[_OTHER_SKILLS] = plain_label(part.others)
     for dot in part.dots:
         _draw_node(axes, dot, list(keys), named=part.named)
     marks = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in keys]

@@ -11,7 +11,9 @@ from epa.arcs.measures import endorser_histogram
 from epa.arcs.shape import shortfalls
 from epa.bounds.contradictions import contradictions
 from epa.io.atomic import PathLike
+from epa.model.dataset import Attribute
 from epa.model.problem import FILLINGS
+from epa.notebook import listed
 from epa.report import drawing
 from epa.report.charts import convergence, tail
 from epa.report.heat_maps import block_side, heat_maps
@@ -23,9 +25,7 @@ _WORST_ENTRIES = 8
 
 
 def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -> None:
-    result, problem = network.result, network.result.problem
-    errors = np.abs(result.achieved - problem.target) * problem.given
-    exact = result.exact
+    result = network.result
     degrees = np.bincount(network.graph.degrees)
     distributions = [tail(degrees, "degree", "share of nodes with at least this")]
     if len(network.arcs.skill):
@@ -37,16 +37,10 @@ def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -
         record=record,
         skills=network.skills,
         likeness=_likeness(network),
-        verdict=verdict(result, errors, exact=exact, own_distance=record["problem"]["own_distance"]),
+        pattern=_pattern(network, own_distance=record["problem"]["own_distance"]) if network.skills else None,
+        attributes=list(map(_attribute_row, network.attributes)),
         stop_reason=STOP_REASONS.get(result.stop_reason, result.stop_reason),
-        contradictions=[] if exact else contradictions(problem),
         shortfalls=shortfalls(network.asked, network.reached, len(network.arcs.skill)),
-        maps=heat_maps(problem.target, result.achieved, exact=exact, given=problem.given),
-        filled=_filled(result),
-        repairs=repairs_to_show(network),
-        block=block_side(problem.n_skills),
-        worst=[] if exact else _worst_entries(result, errors),
-        curves=[convergence(result, by_time=by_time) for by_time in (True, False)],
         distributions=distributions,
         isolated=int(degrees[0]),
         top_degree=len(degrees) - 1,
@@ -55,6 +49,36 @@ def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -
         colours=COLOURS,
         command=record["command"] and shlex.join(["epa", *map(str, record["command"])]),
     )
+
+
+def _pattern(network: Endorsed, *, own_distance: bool) -> dict[str, Any]:
+    """Return what the page says of the target and of the search for it."""
+    result, problem, exact = network.result, network.result.problem, network.result.exact
+    errors = np.abs(result.achieved - problem.target) * problem.given
+    return {
+        "verdict": verdict(result, errors, exact=exact, own_distance=own_distance),
+        "contradictions": [] if exact else contradictions(problem),
+        "maps": heat_maps(problem.target, result.achieved, exact=exact, given=problem.given),
+        "filled": _filled(result),
+        "repairs": repairs_to_show(network),
+        "block": block_side(problem.n_skills),
+        "worst": [] if exact else _worst_entries(result, errors),
+        "curves": [convergence(result, by_time=by_time) for by_time in (True, False)],
+    }
+
+
+def _attribute_row(attribute: Attribute) -> tuple[str, str, int]:
+    """Return an attribute's name, its values in a few words, and the number of nodes that lack it."""
+    known = attribute.values[~np.isnan(attribute.values)]
+    if not len(known):
+        values = "none"
+    elif attribute.categories is None:
+        values = "from {:,.6g} to {:,.6g}, with a median of {:,.6g}".format(*np.quantile(known, [0, 1, 0.5]))
+    else:
+        counts = np.bincount(known.astype(np.int64))
+        commonest = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        values = listed([f"{attribute.categories[code]} ({counts[code]:,})" for code in commonest])
+    return attribute.name, values, len(attribute.values) - len(known)
 
 
 def _likeness(network: Endorsed) -> dict[str, Any] | None:

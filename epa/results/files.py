@@ -1,7 +1,7 @@
 """Read a result folder's tables strictly, as index arrays. Nothing here is shared with the writers."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epa.arrays import Floats, Nodes
-from epa.io.tables.csv_text import unguard
+from epa.arrays import Floats, Nodes, read_only
+from epa.io.tables.csv_text import guard, unguard
+from epa.model.dataset import Attribute
+from epa.model.times import Times, Unit
 
 _LEAST_BLOCK = 1 << 22  # bytes parsed at a time
 
@@ -32,16 +34,13 @@ class Files(NamedTuple):
     achieved: Floats
     trace: Floats  # rows of seconds, evaluations and delta
     holdings: list[Nodes] | None  # the nodes and the skills of holdings.csv, where the result has one
+    attributes: tuple[Attribute, ...]
+    edge_times: Times | None
+    times: Times | None  # of the endorsements
 
 
-def read_files(folder: Path, *, with_holdings: bool) -> Files:
-    skills, target = _matrix(folder / "target.csv", may_be_unknown=(folder / "filled.csv").exists())
-    if not (given := ~np.isnan(target)).all():
-        filled = _matrix(folder / "filled.csv", skills)[1]
-        if not given.diagonal().all() or (filled != target)[given].any():
-            raise Damaged("target.csv lacks a frequency, or filled.csv differs from it in a given entry")
-        target = filled
-    weights, achieved = (_matrix(folder / name, skills)[1] for name in ("weights.csv", "achieved.csv"))
+def read_files(folder: Path, record: Mapping[str, Any], *, with_holdings: bool) -> Files:
+    skills, target, given, weights, achieved = _matrices(folder, record["skills"])
     nodes = [name for batch in _batches(folder / "nodes.csv", ["node"]) for name in batch[0].to_pylist()]
     for file, names in ("nodes.csv", nodes), ("target.csv", skills):
         if len(set(names)) < len(names):
@@ -58,8 +57,69 @@ def read_files(folder: Path, *, with_holdings: bool) -> Files:
         else None
     )
     nodes, skills = list(map(unguard, nodes)), list(map(unguard, skills))
-    trace = _trace(folder / "trace.csv")
-    return Files(nodes, skills, np.column_stack(ends), *arcs, target, given, weights, achieved, trace, held)
+    trace, units = _trace(folder / "trace.csv"), record.get("times", {})
+    return Files(
+        nodes,
+        skills,
+        np.column_stack(ends),
+        *arcs,
+        target,
+        given,
+        weights,
+        achieved,
+        trace,
+        held,
+        attributes=tuple(
+            _attribute(folder / "nodes.csv", one["name"], one["categories"])
+            for one in record.get("attributes", ())
+        ),
+        edge_times=_times(folder / "edges.csv", units.get("edges")),
+        times=_times(folder / "endorsements.csv", units.get("endorsements")),
+    )
+
+
+def _matrices(folder: Path, n_skills: int) -> tuple[list[str], Floats, NDArray[np.bool_], Floats, Floats]:
+    """Return the skills, the target, which of its entries are given, the weights and the achieved pattern."""
+    if not n_skills:
+        empty = np.empty((0, 0))
+        return [], empty, empty.astype(bool), empty, empty
+    skills, target = _matrix(folder / "target.csv", may_be_unknown=(folder / "filled.csv").exists())
+    if not (given := ~np.isnan(target)).all():
+        filled = _matrix(folder / "filled.csv", skills)[1]
+        if not given.diagonal().all() or (filled != target)[given].any():
+            raise Damaged("target.csv lacks a frequency, or filled.csv differs from it in a given entry")
+        target = filled
+    weights, achieved = (_matrix(folder / name, skills)[1] for name in ("weights.csv", "achieved.csv"))
+    return skills, target, given, weights, achieved
+
+
+def _attribute(path: Path, name: str, categories: list[str] | None) -> Attribute:
+    import pyarrow.compute as pc
+
+    column = guard(name)
+    if categories is not None:
+        (codes,) = read_indices(path, {column: ([*map(guard, categories), ""], "the categories on record")})
+        return Attribute(name, read_only(np.where(codes < len(categories), codes, np.nan)), tuple(categories))
+    with _reading(path):
+        cells = (pc.if_else(pc.equal(batch[0], ""), "nan", batch[0]) for batch in _batches(path, [column]))
+        values = np.concatenate([np.empty(0), *(np.array(part.cast("float64")) for part in cells)])
+    return Attribute(name, read_only(values))
+
+
+def _times(path: Path, unit: Unit | None) -> Times | None:
+    if unit is None:
+        return None
+    if unit in ("whole", "number"):
+        values = read_numbers(path, "time")
+    else:
+        with _reading(path):
+            parts = [
+                np.array(batch[0].cast("timestamp[us]").cast("int64")) for batch in _batches(path, ["time"])
+            ]
+        values = np.concatenate([np.empty(0), *parts]) / 1e6
+    if (odd := ~np.isfinite(values)).any():
+        raise Damaged(f"{path.name}, row {odd.argmax() + 2}: the time is {values[odd][0]}")
+    return Times(read_only(values), unit)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from epa.arcs.measures import Arcs, holdings_of
-from epa.arrays import Holdings, read_only
+from epa.arrays import Holdings, Ints, read_only
 from epa.errors import InputError
 from epa.io.atomic import PathLike
 from epa.model.problem import Problem, legal_holdings
@@ -33,7 +33,9 @@ def load(path: PathLike, *, problem: ProblemClass | None = None) -> Network:
     try:
         # Nothing is loaded from holdings.csv, which repeats the endorsements, so it may have been deleted.
         files = read_files(
-            folder, with_holdings=lists_file(record, "holdings.csv") and (folder / "holdings.csv").exists()
+            folder,
+            record,
+            with_holdings=lists_file(record, "holdings.csv") and (folder / "holdings.csv").exists(),
         )
         if mismatches := mismatches_in(files, record):
             raise Damaged(mismatches[0])
@@ -47,7 +49,9 @@ def load(path: PathLike, *, problem: ProblemClass | None = None) -> Network:
             f"{type(rebuilt).__name__} gives the result in {path} a delta of {delta:.6g}, not its "
             f"{record['delta']:.6g}; give the class that it was solved with, {record['problem']['class']}"
         )
-    arcs = _in_order(Arcs(files.endorser, files.endorsee, files.skill))
+    listed = Arcs(files.endorser, files.endorsee, files.skill)
+    order = _drawn_order(listed)
+    arcs, times = listed.take(order), files.times and files.times.take(order)
     result = Result(
         problem=rebuilt,
         holdings=read_only(holdings_of(arcs, rebuilt.n_nodes, rebuilt.n_skills)),
@@ -55,7 +59,15 @@ def load(path: PathLike, *, problem: ProblemClass | None = None) -> Network:
         **result_fields(record, files.trace),
     )
     options = {key: record["arcs"][key] for key in ("seed", "asked", "reached")} | truth._asdict()
-    return Network(result=result, arcs=arcs, provenance=provenance_of(record), profile=profile, **options)
+    return Network(
+        result=result,
+        arcs=arcs,
+        provenance=provenance_of(record),
+        profile=profile,
+        attributes=files.attributes,
+        times=times,
+        **options,
+    )
 
 
 def read_holdings(path: PathLike, problem: Problem) -> Holdings:
@@ -63,6 +75,8 @@ def read_holdings(path: PathLike, problem: Problem) -> Holdings:
     earlier = load(path)
     column_of = {skill: column for column, skill in enumerate(problem.skills)}
     columns = np.array([column_of.get(skill, -1) for skill in earlier.skills])
+    if not earlier.skills:
+        raise InputError(f"{path} has no skills; start from a result that has some")
     if (columns < 0).all():
         raise InputError(
             f"{path} shares no skill with the target (it has {earlier.skills[0]!r}); "
@@ -84,8 +98,7 @@ def read_holdings(path: PathLike, problem: Problem) -> Holdings:
     return legal_holdings(problem, start, f"the holdings in {path}")
 
 
-def _in_order(arcs: Arcs) -> Arcs:
-    """Return arcs in the order of endorsee and skill, as they were drawn; a user may have sorted the file."""
+def _drawn_order(arcs: Arcs) -> slice | Ints:
+    """Return what sorts arcs by endorsee and skill, as they were drawn; a user may have sorted the file."""
     keys = arcs.endorsee.astype(np.int64) << 16 | arcs.skill
-    order = slice(None) if (keys[1:] >= keys[:-1]).all() else np.argsort(keys, kind="stable")
-    return arcs.take(order)
+    return slice(None) if (keys[1:] >= keys[:-1]).all() else np.argsort(keys, kind="stable")

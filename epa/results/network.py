@@ -63,6 +63,8 @@ class Network(Endorsed):
 
     def achieved_frame(self) -> pd.DataFrame:
         """Return the achieved pattern, with the skills' names on both axes."""
+        if not self.skills:
+            raise InputError("this network has no skills, so it has no pattern")
         return self.result.achieved_frame()
 
     def holdings_frame(self) -> pd.DataFrame:

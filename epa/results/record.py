@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from epa.errors import InputError, errors_in
 from epa.io.formats import FORMAT_VERSION, require_format
 from epa.io.scratch import clear_leftovers
 from epa.model.problem import FILLINGS, is_epa
+from epa.model.times import Unit
 from epa.results.names import KINDS, kind_of
 from epa.search.result import Trace
 from epa.search.stop import Stop, stop_from
@@ -27,8 +28,9 @@ MARKER = "result.json"
 PROFILE_FILE = "profile.json"
 FILLED_FILE = "filled.csv"
 
-# Only a result with unknown entries has this format, so that an older epa still reads all others.
-_PARTIAL_FORMAT = 2
+# A result has the oldest format that can hold it, so that an older epa reads all that it can.
+_PARTIAL_FORMAT = 2  # a target with unknown entries
+_NEWEST_FORMAT = 3  # attributes, times, or no skills
 
 _LIBRARIES = "numpy", "numba", "scipy", "ortools"  # those that can change what a seed gives
 _NUMBER, _NONE = (int, float), type(None)
@@ -54,15 +56,16 @@ _LAYOUT = {
 
 def record_of(network: Endorsed, command: Sequence[str] | None) -> dict[str, Any]:
     result, graph = network.result, network.graph
+    own_distance = bool(network.skills) and not is_epa(result.problem)
     record = {
-        "format_version": _PARTIAL_FORMAT if result.problem.filling else FORMAT_VERSION,
+        "format_version": _format_of(network),
         **network.summary(),
         "solver_spec": result.solver_spec,
         "seed": result.seed,
         "threads": result.threads,
         "stop": result.stop.rules(),
         "graph": {"directed": bool(graph.directed), "names": kind_of(graph.names), "origin": graph.origin},
-        "problem": {"class": type(result.problem).__name__, "own_distance": not is_epa(result.problem)},
+        "problem": {"class": type(result.problem).__name__, "own_distance": own_distance},
         "command": None,
         "versions": _versions(),
         **network.provenance,
@@ -70,6 +73,12 @@ def record_of(network: Endorsed, command: Sequence[str] | None) -> dict[str, Any
     if command is not None:
         record["command"] = list(map(str, command))
     return record
+
+
+def _format_of(network: Endorsed) -> int:
+    if network.attributes or network.times or network.graph.times or not network.skills:
+        return _NEWEST_FORMAT
+    return _PARTIAL_FORMAT if network.result.problem.filling else FORMAT_VERSION
 
 
 def write_record(folder: Path, record: Mapping[str, Any]) -> None:
@@ -93,7 +102,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise InputError(f"{path} cannot be read ({error}); write the result again") from None
     _require(path, record, {"format_version": int})
     with errors_in(path):
-        require_format(record["format_version"], _PARTIAL_FORMAT)
+        require_format(record["format_version"], _NEWEST_FORMAT)
     record |= {key: math.inf for key in ("delta", "lower_bound") if record.get(key) == "inf"}
     _require(path, {"claimed_by": None, **record}, _LAYOUT)
     record.setdefault("claimed_by", _possible_claimant(record))
@@ -107,7 +116,21 @@ def read_record(folder: Path) -> dict[str, Any]:
         _require(path, record, {"unknown": {"entries": int, "filling": str}})
         if (filling := record["unknown"]["filling"]) not in FILLINGS:
             raise InputError(f"{path}: unknown.filling is {filling!r:.60}; write the result again")
+    _require_columns(path, record)
     return dict(record)
+
+
+def _require_columns(path: Path, record: Mapping[str, Any]) -> None:
+    _require(path, {"attributes": [], "times": {}, **record}, {"attributes": list, "times": dict})
+    for attribute in record.get("attributes", ()):
+        _require(path, attribute, {"name": str, "categories": (list, _NONE)}, "attributes.")
+        if not all(isinstance(category, str) for category in attribute["categories"] or ()):
+            raise InputError(
+                f"{path}: a category of {attribute['name']!r} is no text; write the result again"
+            )
+    for table, unit in record.get("times", {}).items():
+        if unit not in get_args(Unit):
+            raise InputError(f"{path}: times.{table} is {unit!r:.60}; write the result again")
 
 
 def result_fields(record: Mapping[str, Any], trace: Floats) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from epa.io.tables.csv_text import write_columns
 from epa.model.matrix import Matrix
 from epa.model.problem import given_target
 from epa.report.network import write_report
+from epa.results.columns import attribute_cells, column_checksums, time_cells
 from epa.results.names import labels_of, write_names
 from epa.results.record import FILLED_FILE, MARKER, PROFILE_FILE, record_of, write_record
 from epa.results.truth import write_truth
+from epa.search.result import Result
 
 _TABLES = "nodes", "edges", "holdings", "endorsements", "target", "weights", "achieved", "trace"
 
@@ -33,7 +36,7 @@ def save(network: Endorsed, path: PathLike, *, force: bool, command: Sequence[st
     with whole_folder(path, force=force, marker=MARKER) as folder:
         labels = labels_of(network.graph.names)
         _write_tables(folder, network, labels)
-        if checksums := write_truth(folder, network, labels):
+        if checksums := write_truth(folder, network, labels) | _column_checksums(network, labels):
             record["checksums"] = checksums
         if network.profile is not None:
             (folder / PROFILE_FILE).write_bytes(profile_bytes(network.profile))
@@ -43,25 +46,44 @@ def save(network: Endorsed, path: PathLike, *, force: bool, command: Sequence[st
 
 def _write_tables(folder: Path, network: Endorsed, labels: Sequence[Hashable]) -> None:
     graph, result, arcs = network.graph, network.result, network.arcs
-    write_columns(folder / "nodes.csv", {"node": (np.arange(graph.n_nodes), labels)})
+    write_columns(
+        folder / "nodes.csv",
+        {"node": (np.arange(graph.n_nodes), labels)},
+        attribute_cells(network.attributes),
+    )
     write_names(folder, graph.names)
     source, target = graph.edges.T
-    write_columns(folder / "edges.csv", {"source": (source, labels), "target": (target, labels)})
+    ends = {"source": (source, labels), "target": (target, labels)}
+    write_columns(folder / "edges.csv", ends, time_cells(graph.times))
     _write_holdings(folder / "holdings.csv", network, labels)
     people = {"endorser": (arcs.endorser, labels), "endorsee": (arcs.endorsee, labels)}
-    write_columns(folder / "endorsements.csv", {**people, "skill": (arcs.skill, network.skills)})
-    matrices = {
-        "target": given_target(result.problem).values,
-        "weights": result.problem.weights,
-        "achieved": result.achieved,
-    }
-    for name, values in matrices.items():
-        write_matrix(folder / f"{name}.csv", Matrix(values, network.skills))
-    if result.problem.filling:
-        write_matrix(folder / FILLED_FILE, Matrix(result.problem.target, network.skills))
+    columns: dict[str, Any] = {**people, "skill": (arcs.skill, network.skills)}
+    write_columns(folder / "endorsements.csv", columns, time_cells(network.times))
+    if network.skills:
+        _write_matrices(folder, result)
     points = zip(*(column.tolist() for column in result.trace), strict=True)
     lines = ["seconds,evaluations,delta", *(",".join(map(repr, point)) for point in points), ""]
     (folder / "trace.csv").write_bytes("\n".join(lines).encode())
+
+
+def _write_matrices(folder: Path, result: Result) -> None:
+    problem = result.problem
+    matrices = {
+        "target": given_target(problem).values,
+        "weights": problem.weights,
+        "achieved": result.achieved,
+    }
+    for name, values in matrices.items():
+        write_matrix(folder / f"{name}.csv", Matrix(values, problem.skills))
+    if problem.filling:
+        write_matrix(folder / FILLED_FILE, Matrix(problem.target, problem.skills))
+
+
+def _column_checksums(network: Endorsed, labels: Sequence[Hashable]) -> dict[str, str]:
+    graph = network.graph
+    return column_checksums(
+        labels, network.attributes, graph.edges, graph.times, network.skills, network.arcs, network.times
+    )
 
 
 def _write_holdings(path: Path, network: Endorsed, labels: Sequence[Hashable]) -> None:

@@ -12,6 +12,7 @@ from epa.model.matrix import Matrix
 from epa.model.problem import EPA, Problem
 from epa.results.files import Damaged, Files
 from epa.results.names import read_names
+from epa.results.no_skills import NoSkills
 from epa.results.record import PROFILE_FILE, lists_file
 
 ProblemClass: TypeAlias = Callable[[Graph, Matrix, Matrix], Problem]
@@ -19,8 +20,10 @@ ProblemClass: TypeAlias = Callable[[Graph, Matrix, Matrix], Problem]
 
 def problem_of(folder: Path, files: Files, record: dict[str, Any], make: ProblemClass | None) -> Problem:
     names = read_names(folder, files.nodes, record["graph"]["names"])
-    graph = Graph(files.edges, names, directed=record["graph"]["directed"])
+    graph = Graph(files.edges, names, directed=record["graph"]["directed"], times=files.edge_times)
     graph.origin = record["graph"]["origin"]
+    if not files.skills:
+        return NoSkills(graph)
     make = make or (_UnknownDistance if record["problem"]["own_distance"] else EPA)
     target = Matrix(files.target, files.skills, given=files.given)
     problem = make(graph, target, Matrix(files.weights, files.skills))

@@ -1,6 +1,5 @@
 """expertise.csv and spam.csv: write the planted truth, read it back, and check it against the network."""
 
-import zlib
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,15 +11,15 @@ from scipy import sparse
 from epa.arcs.endorsed import Endorsed
 from epa.arcs.measures import Arcs, blocks, holding_pairs, without
 from epa.arcs.spam import KINDS, Spam
-from epa.arrays import Bits, Floats, Nodes, read_only
+from epa.arrays import Floats, Nodes, read_only
 from epa.io.tables.csv_text import guard, write_columns
+from epa.results.checksums import changed_files, checksum, hashes_of
 from epa.results.files import Damaged, Files, read_indices, read_numbers
 from epa.results.record import MARKER, lists_file
 
 TRUTH_FILES = {"expertise": "expertise.csv", "spam": "spam.csv"}  # by the option that plants each
 
 _ROUNDING = 1e-9  # two correct formulas differ by far less
-_ODD = np.uint64(0x9E3779B97F4A7C15)  # multiplying by it spreads each bit over those above
 
 
 class Truth(NamedTuple):
@@ -85,10 +84,9 @@ def read_truth(folder: Path, record: Mapping[str, Any], files: Files) -> Truth:
         claimed = record["arcs"]["reached"][option]
         if claimed != value and (None in (claimed, value) or not abs(claimed - value) <= _ROUNDING):
             raise Damaged(f"{MARKER} has {option} {claimed}; the files give {value}")
-    truth, recorded = Truth(expertise, spam), record.get("checksums")
-    for file, checksum in _checksums(truth, nodes, skills, files.nodes, files.skills).items():
-        if not isinstance(recorded, dict) or recorded.get(file) != checksum:
-            raise Damaged(f"{file} has other values than were planted: its checksum is not that in {MARKER}")
+    truth = Truth(expertise, spam)
+    for file in changed_files(_checksums(truth, nodes, skills, files.nodes, files.skills), record):
+        raise Damaged(f"{file} has other values than were planted: its checksum is not that in {MARKER}")
     return truth
 
 
@@ -174,34 +172,16 @@ def _checksums(
     truth: Truth, nodes: Nodes, skills: NDArray[Any], labels: Sequence[Hashable], skill_names: Sequence[str]
 ) -> dict[str, str]:
     """No formula can tell a changed truth from a planted one, so each file's values have a checksum."""
-    person, skill = (
-        np.fromiter((zlib.crc32(str(name).encode()) for name in names), np.uint64, len(names))
-        for names in (labels, skill_names)
-    )
-    sums = {}
+    person, skill, sums = hashes_of(labels), hashes_of(skill_names), {}
     if (expertise := truth.expertise) is not None:
-        sums[TRUTH_FILES["expertise"]] = sum(
-            _sum_of_hashes(person[nodes[part]], skill[skills[part]], expertise[part].view(np.uint64))
-            for part in blocks(len(nodes))
+        sums[TRUTH_FILES["expertise"]] = checksum(
+            len(nodes),
+            lambda rows: [person[nodes[rows]], skill[skills[rows]], expertise[rows].view(np.uint64)],
         )
     if (spam := truth.spam) is not None:
-        arcs, marks = spam.arcs, (2 * spam.group + spam.in_ring).astype(np.uint64)
-        sums[TRUTH_FILES["spam"]] = sum(
-            _sum_of_hashes(
-                person[arcs.endorser[part]], person[arcs.endorsee[part]], skill[arcs.skill[part]], marks[part]
-            )
-            for part in blocks(len(marks))
+        (endorser, endorsee, column), marks = spam.arcs, (2 * spam.group + spam.in_ring).astype(np.uint64)
+        sums[TRUTH_FILES["spam"]] = checksum(
+            len(marks),
+            lambda rows: [person[endorser[rows]], person[endorsee[rows]], skill[column[rows]], marks[rows]],
         )
-    return {file: f"{total % 2**64:016x}" for file, total in sums.items()}
-
-
-def _sum_of_hashes(*columns: Bits) -> int:
-    """Add up a hash of each row, so that the order of the rows does not matter."""
-    hashes = np.ones(len(columns[0]), np.uint64)
-    for column in (
-        *columns,
-        np.zeros(1, np.uint64),
-    ):  # one more round mixes the last column as well as the others
-        hashes = (hashes ^ column) * _ODD
-        hashes ^= hashes >> np.uint64(32)
-    return int(hashes.sum())
+    return sums

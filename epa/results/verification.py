@@ -11,9 +11,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from epa.arcs.measures import Arcs, blocks
 from epa.arrays import Floats, Ints, Nodes
 from epa.io.atomic import PathLike
 from epa.notebook import html_table
+from epa.results.checksums import changed_files
+from epa.results.columns import column_checksums
 from epa.results.files import Damaged, Files, read_files
 from epa.results.record import MARKER, lists_file, read_record
 from epa.results.saved_problem import ProblemClass, problem_of, saved_profile
@@ -61,7 +64,7 @@ def verify(path: PathLike, *, problem: ProblemClass | None = None) -> Verificati
         return Verification(tuple(found), None, failed if found else f"{path} is sound.")
     record = read_record(folder)
     try:
-        files = read_files(folder, with_holdings=lists_file(record, "holdings.csv"))
+        files = read_files(folder, record, with_holdings=lists_file(record, "holdings.csv"))
         found, delta = _audit(files, record)
         saved_profile(folder, record, files.skills)
         if not found:
@@ -75,6 +78,16 @@ def verify(path: PathLike, *, problem: ProblemClass | None = None) -> Verificati
         found, delta = [str(error)], None
     score = f"delta is {delta:.6g}" if delta is not None else "the achieved pattern is right"
     text = f"{path} is sound: every endorsement lies on an edge, and {score}."
+    if not record["skills"]:
+        text = f"{path} is sound: it has no skills, and its graph is the one on record."
+    if record.get("attributes"):
+        text += " Its attributes are as they were written."
+    if dated := record.get("times"):
+        text += (
+            " Its times are as they were written"
+            + ", and no endorsement is before its edge" * (len(dated) > 1)
+            + "."
+        )
     if delta is None:
         name = record["problem"]["class"]
         text += f" Delta is not recomputed, as {name} defines it: use epa.verify(folder, problem={name})."
@@ -106,7 +119,7 @@ def _audit(files: Files, record: Mapping[str, Any]) -> tuple[list[str], float | 
         )
     delta = None
     if not record["problem"]["own_distance"]:
-        delta = float(np.square(files.weights * (files.target - pattern)).sum() / skills**2)
+        delta = float(np.square(files.weights * (files.target - pattern)).sum() / max(skills, 1) ** 2)
         found += _compare("delta", record["delta"], delta)
     sizes = {"nodes": nodes, "edges": len(files.edges), "skills": skills, "holdings": held.nnz}
     for name, size in {**sizes, "endorsements": len(files.skill)}.items():
@@ -117,7 +130,43 @@ def _audit(files: Files, record: Mapping[str, Any]) -> tuple[list[str], float | 
         found.append(f"{MARKER} has {claimed:,} unknown entries; target.csv has {unknown:,}")
     for name, value in _arc_measures(files, held).items():
         found += _compare(name, record["arcs"]["reached"][name], value)
-    return [*found, *_false_claims(files, record, _is_exact(files, pattern))], delta
+    found += _false_claims(files, record, _is_exact(files, pattern))
+    return found or [
+        *_early_endorsements(files, record["graph"]["directed"]),
+        *_changed_columns(files, record),
+    ], delta
+
+
+def _early_endorsements(files: Files, directed: bool) -> Iterator[str]:
+    """Each endorsement is known to lie on an edge."""
+    if files.times is None or files.edge_times is None:
+        return
+
+    def keys(source: Nodes, target: Nodes) -> Ints:
+        first, second = (
+            (target, source) if directed else (np.minimum(source, target), np.maximum(source, target))
+        )
+        return first.astype(np.int64) * len(files.nodes) + second
+
+    edges = keys(*files.edges.T)
+    order = np.argsort(edges)
+    edges, made, early = edges[order], files.edge_times.values[order], np.empty(len(files.skill), bool)
+    for rows in blocks(len(early)):
+        edge = np.searchsorted(edges, keys(files.endorser[rows], files.endorsee[rows]))
+        early[rows] = files.times.values[rows] < made[edge]
+    pairs = files.endorsee[early].astype(np.int64) * len(files.nodes) + files.endorser[early]
+    named = (pairs * len(files.skills) + files.skill[early]).astype(np.int64)
+    yield from _name_arcs(files, named, "is dated before its edge")
+
+
+def _changed_columns(files: Files, record: Mapping[str, Any]) -> Iterator[str]:
+    arcs = Arcs(files.endorser, files.endorsee, files.skill)
+    checksums = column_checksums(
+        files.nodes, files.attributes, files.edges, files.edge_times, files.skills, arcs, files.times
+    )
+    for file in changed_files(checksums, record):
+        what = "attributes" if file == "nodes.csv" else "times"
+        yield f"{file} has other {what} than were written: its checksum is not that in {MARKER}"
 
 
 def _compare(name: str, claimed: float | None, value: float | None) -> list[str]:

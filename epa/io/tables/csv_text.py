@@ -2,7 +2,7 @@
 
 import gzip
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
@@ -35,28 +35,53 @@ def cell(name: Hashable) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def write_columns(path: PathLike, columns: Mapping[str, tuple[NDArray[Any], Sequence[Hashable]]]) -> None:
+def write_columns(
+    path: PathLike,
+    columns: Mapping[str, tuple[NDArray[Any], Sequence[Hashable]]],
+    more: Mapping[str, Callable[[slice], Any]] | None = None,
+) -> None:
     """Write `{header: (indices, names)}`, where row r shows `names[indices[r]]`; gzip if `path` ends in .gz.
+
+    `more` are further columns, whose values seldom repeat. Each is a function from a slice of the rows to
+    an Arrow array of numbers, times or text that needs no more quoting. A null is an empty cell.
 
     The file is written in place: wrap the call in `whole_file` or `whole_folder`.
     """
     import pyarrow as pa
 
     indices = [index for index, _ in columns.values()]
-    pieces, firsts = _pieces([names for _, names in columns.values()])
+    pieces, firsts = _pieces([names for _, names in columns.values()], "," if more else "\n")
     with ExitStack() as stack:
         file: IO[bytes] | gzip.GzipFile = stack.enter_context(Path(path).open("wb"))
         if Path(path).suffix.lower() == ".gz":
             file = stack.enter_context(gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0))
-        file.write((",".join(map(cell, columns)) + "\n").encode())
+        file.write((",".join(map(cell, [*columns, *(more or ())])) + "\n").encode())
         for start in range(0, len(indices[0]), _CHUNK_ROWS):
             chunk = np.column_stack([index[start : start + _CHUNK_ROWS] for index in indices]) + firsts
             # The bytes of the pieces, taken in the order of the cells, are the file's text.
-            _, offsets, text = pieces.take(pa.array(chunk.ravel())).buffers()
-            file.write(text[: np.frombuffer(offsets, np.int64)[chunk.size]])
+            cells = pieces.take(pa.array(chunk.ravel()))
+            if more:
+                rows = slice(start, start + _CHUNK_ROWS)
+                cells = _rows_with(cells, len(columns), [column(rows) for column in more.values()])
+            _, offsets, text = cells.buffers()
+            file.write(text[: np.frombuffer(offsets, np.int64)[len(cells)]])
 
 
-def _pieces(columns: list[Sequence[Hashable]]) -> tuple[Any, NDArray[np.int64]]:
+def _rows_with(cells: Any, width: int, more: list[Any]) -> Any:
+    """Join each `width` cells into a row, and end it with the values of the further columns."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    text = pa.large_string()
+    nothing, comma, end = (pa.scalar(part, text) for part in ("", ",", "\n"))
+    rows = pa.LargeListArray.from_arrays(np.arange(0, len(cells) + 1, width), cells)
+    values = pc.binary_join_element_wise(
+        *(column.cast(text) for column in more), comma, null_handling="replace"
+    )
+    return pc.binary_join_element_wise(pc.binary_join(rows, nothing), values, end, nothing)
+
+
+def _pieces(columns: list[Sequence[Hashable]], last: str) -> tuple[Any, NDArray[np.int64]]:
     """Return each column's names with the comma or line end that follows, and where each column starts."""
     import pyarrow as pa
     import pyarrow.compute as pc
@@ -69,6 +94,6 @@ def _pieces(columns: list[Sequence[Hashable]]) -> tuple[Any, NDArray[np.int64]]:
             plain = isinstance(names, range)
             values = np.arange(names.start, names.stop, names.step) if plain else list(map(cell, names))  # type: ignore[attr-defined]
             rendered[id(names)] = pa.array(values).cast(text)
-        end = pa.scalar("\n" if position == len(columns) - 1 else ",", text)
+        end = pa.scalar(last if position == len(columns) - 1 else ",", text)
         parts.append(pc.binary_join_element_wise(rendered[id(names)], pa.scalar("", text), end))
     return pa.concat_arrays(parts), np.cumsum([0, *map(len, parts[:-1])], dtype=np.int64)

@@ -1,0 +1,87 @@
+"""The optional columns of a result's tables: the nodes' attributes, and the times."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from epa.arcs.measures import Arcs
+from epa.arrays import Bits, Floats, Nodes
+from epa.io.tables.csv_text import cell
+from epa.model.dataset import Attribute
+from epa.model.times import Times
+from epa.results.checksums import checksum, hashes_of
+
+
+def attribute_column(attribute: Attribute, texts: Sequence[str] | None = None) -> Any:
+    """Return an attribute as an Arrow array, with nulls where it is missing. `texts` replace categories."""
+    import pyarrow as pa
+
+    missing = np.isnan(attribute.values)
+    if attribute.categories is None:
+        return pa.array(attribute.values, mask=missing)
+    codes = pa.array(np.nan_to_num(attribute.values).astype(np.int32), mask=missing)
+    return pa.array(texts or attribute.categories, pa.large_string()).take(codes)
+
+
+def attribute_cells(attributes: Sequence[Attribute]) -> dict[str, Callable[[slice], Any]]:
+    """Return the attributes as `write_columns` takes them."""
+    return {
+        one.name: attribute_column(one, list(map(cell, one.categories or ()))).__getitem__
+        for one in attributes
+    }
+
+
+def time_cells(times: Times | None) -> dict[str, Callable[[slice], Any]]:
+    """Return the column `time` as `write_columns` takes it, or no column."""
+    if times is None:
+        return {}
+    whole_seconds = times.unit == "datetime" and not (times.values % 1).any()
+    return {"time": partial(_time_column, times, whole_seconds)}
+
+
+def _time_column(times: Times, whole_seconds: bool, rows: slice) -> Any:
+    import pyarrow as pa
+
+    values = times.take(rows).to_numpy()
+    return pa.array(values.astype("datetime64[s]") if whole_seconds else values)
+
+
+def column_checksums(
+    labels: Sequence[Hashable],
+    attributes: Sequence[Attribute],
+    edges: Nodes,
+    edge_times: Times | None,
+    skills: Sequence[str],
+    arcs: Arcs,
+    times: Times | None,
+) -> dict[str, str]:
+    """Return a checksum for each table that has an optional column."""
+    if not attributes and edge_times is None and times is None:
+        return {}
+    node, skill, sums = hashes_of(labels), hashes_of(skills), {}
+    if attributes:
+        sums["nodes.csv"] = checksum(
+            len(node), lambda rows: [node[rows], *(_bits(one.values[rows]) for one in attributes)]
+        )
+    if edge_times is not None:
+        sums["edges.csv"] = checksum(
+            len(edges), lambda rows: [*node[edges[rows].T], _bits(edge_times.values[rows])]
+        )
+    if times is not None:
+        sums["endorsements.csv"] = checksum(
+            len(arcs.skill),
+            lambda rows: [
+                node[arcs.endorser[rows]],
+                node[arcs.endorsee[rows]],
+                skill[arcs.skill[rows]],
+                _bits(times.values[rows]),
+            ],
+        )
+    return sums
+
+
+def _bits(values: Floats) -> Bits:
+    """Equal numbers get equal bits: there is one NaN, and adding 0 turns -0 into 0."""
+    return np.where(np.isnan(values), np.nan, values + 0.0).view(np.uint64)
