@@ -157,8 +157,8 @@ def test_a_newer_format_and_a_changed_folder_are_refused(tmp_path):
     (folder / "endorsements.csv").write_text("endorser,endorsee,skill\n")
     with pytest.raises(epa.InputError, match="has changed since it was written"):
         epa.load(folder)
-    (folder / "result.json").write_text('{"format_version": 3}')
-    with pytest.raises(epa.InputError, match=r"format_version is 3.*upgrade epa"):
+    (folder / "result.json").write_text('{"format_version": 4}')
+    with pytest.raises(epa.InputError, match=r"format_version is 4.*upgrade epa"):
         epa.load(folder)
 
 
