@@ -181,3 +181,22 @@ def refuted_soundly(refute, questions):
         assert not exists(question), refutation.reason
         assert refutation.inequality is None or is_proof(refutation, question), refutation.inequality
     return [refutation for _, refutation in found]
+
+
+def paley_counts(prime, strength, skills):
+    """Halves of 1,000 people, correlated by Paley's conference matrix S; the other skills are independent.
+
+    They are semidefinite while strength ≤ 1 / √prime. They cannot exist once strength · prime · (prime + 1)
+    passes the greatest xᵀSx over signs x, which is 42 for the prime 13, and 66 for 17.
+    """
+    squares, signs = {i * i % prime for i in range(1, prime)}, np.zeros((skills, skills))
+    signs[: prime + 1, : prime + 1] = 1
+    signs[:prime, :prime] = [
+        [1 if (i - j) % prime in squares else -1 for j in range(prime)] for i in range(prime)
+    ]
+    counts, order = (
+        np.rint(250 * (1 + strength * signs)).astype(int),
+        np.random.default_rng(0).permutation(skills),
+    )
+    np.fill_diagonal(counts, 500)
+    return counts[np.ix_(order, order)]

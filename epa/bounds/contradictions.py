@@ -14,7 +14,7 @@ from epa.model.ratios import AGREEMENT, counts_asked, rounding_errors
 log = logging.getLogger("epa")
 
 _SHOWN = 3
-_COARSEST = 0.005  # 0.8 is more likely meant as 0.80 than as anything from 0.75 to 0.85
+TWO_DECIMALS = 0.005  # 0.8 is more likely meant as 0.80 than as anything from 0.75 to 0.85
 _SAMPLED_ROWS = 100  # enough to tell how a target was rounded
 _NOTICED = 0.5  # people
 
@@ -51,7 +51,7 @@ def contradictions_in(
 
     An unknown entry is NaN, which exceeds nothing.
     """
-    slack = max(tolerance, min([_COARSEST, *rounding_errors(target[:_SAMPLED_ROWS])[-1:]]))
+    slack = max(tolerance, min([TWO_DECIMALS, *rounding_errors(target[:_SAMPLED_ROWS])[-1:]]))
     counts = _Counts(*(counts_asked(np.clip(target + step, 0, 1), nodes) for step in (0, -slack, slack)))
     unheld = (np.diagonal(target) == 0) & (tolerance * nodes < _NOTICED)
     found = [

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from epa.bounds.contradictions import contradictions_in
+from epa.bounds.contradictions import TWO_DECIMALS, contradictions_in
 from epa.exact.budget import Budget, OutOfTimeError
 from epa.exact.decision import Decision
 from epa.exact.groups import GroupedSearch
@@ -43,22 +43,27 @@ def with_worst_cause(decision: Decision) -> Decision:
 
 
 def with_rounding_hint(decision: Decision, decider: Decider, budget: Budget) -> Decision:
-    """Unless the verdict is `yes` or time is up, ask again within the target's rounding."""
+    """Unless the verdict is `yes` or time is up, ask again within what rounding could have changed.
+
+    Nothing tells whether 0.25 is exact or rounded, so the hint leaves that to the user. A single decimal is
+    taken for a rounded number only while the counts cannot be whole, which is the mark of rounding.
+    """
     question = decision.question
     if decision.verdict == "yes" or question.intersections is not None or budget.expired():
         return decision
+    errors, latest = rounding_errors(question.target), decision
     budget, hint, suggested = budget.within(_HINT_SECONDS), "", None
-    for tolerance in rounding_errors(question.target):
-        if tolerance <= question.tolerance:
+    for tolerance in sorted({*errors, *(min(error, TWO_DECIMALS) for error in errors)}):
+        if tolerance <= question.tolerance or (tolerance > TWO_DECIMALS and latest.method != "counting"):
             continue
-        verdict = decider(replace(question, tolerance=tolerance), budget).verdict
-        if verdict == "no":
-            hint = f" Rounding does not explain it: it fails within {tolerance:g} too."
+        latest = decider(replace(question, tolerance=tolerance), budget)
+        if latest.verdict == "no":
+            hint = f" It fails within {tolerance:g} too."
             continue
-        certain, suggested = verdict == "yes" and decision.verdict == "no", tolerance
-        cause = (
-            "fails only through its rounding: use" if certain else "may fail only through its rounding: try"
-        )
-        hint = f" The target {cause} {option('tolerance', tolerance)}."
+        suggested, advice = tolerance, option("tolerance", tolerance)
+        if latest.verdict == "yes":
+            hint = f" It can be met to within {tolerance:g}: if its entries are rounded, use {advice}."
+        else:
+            hint += f" If its entries are rounded, try {advice}."
         break
     return replace(decision, reason=decision.reason + hint, suggested_tolerance=suggested)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from epa.arrays import Ints
-from epa.exact.evidence import Evidence, Refutation, Witness
+from epa.exact.evidence import Certificate, Evidence, Refutation, Witness
 from epa.exact.question import Question
 
 _LISTED_ELEMENTS = 100_000  # a summary leaves out larger sets, which sets.csv still holds
@@ -26,6 +26,7 @@ class Decision:
     smallest: bool | None = None  # whether fewer nodes are ruled out, if that was asked
     seconds: float = 0.0
     witness: Witness | None = field(default=None, repr=False)
+    certificate: Certificate | None = field(default=None, repr=False)
     question: Question = field(repr=False)
 
     @classmethod

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -62,10 +62,32 @@ class Realisation(NamedTuple):
     witness: Witness
 
 
+class Certificate(NamedTuple):
+    """The numbers from which a `no` can be checked without a search. Skills go by name.
+
+    An inequality is Σ factor · count ≤ per_person · people, with a term (A, B, factor) for each count.
+    With `scores`, one for each of `skills`, it is the sum of (s − level)(s − level − 1) ≥ 0 over the people.
+    A tie (A, B, m) uses |m| times that the overlap of A and B is at least (if m > 0) or at most its share
+    of A's holders.
+    """
+
+    kind: Literal["counting", "inequality", "algebra"]
+    skills: tuple[str, ...]
+    terms: tuple[tuple[str, str, int], ...] = ()
+    per_person: int = 0
+    ties: tuple[tuple[str, str, float], ...] = ()
+    scores: tuple[int, ...] = ()
+    level: int = 0
+    any_size: bool = False  # whether it holds for every number of nodes
+
+
 class Refutation(NamedTuple):
+    """A proof that no holdings exist. That of an exhaustive search has no certificate."""
+
     method: str
     reason: str
     inequality: str | None = None
+    certificate: Certificate | None = None
 
 
 Evidence = Realisation | Refutation

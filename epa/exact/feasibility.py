@@ -13,6 +13,7 @@ from epa.exact.refute.algebra import Elimination, design_refutation, eliminate, 
 from epa.exact.refute.counting import counting_refutation
 from epa.exact.refute.inequalities import pair_refutation, square_refutation, triangle_refutation
 from epa.exact.refute.linear import refutation_or_mixture
+from epa.exact.refute.subsets import SubsetSearch
 from epa.exact.witness.greedy import greedy_witness
 from epa.exact.witness.local_search import completed_mixture, is_searchable, witness_near
 from epa.model.ratios import counts_asked
@@ -39,11 +40,12 @@ class FeasibilitySearch:
         self._effort = 0.0  # of the next round; 0 until the tests have been made
         self._elimination = Elimination()
         self._mixture: Witness | None = None  # the linear programme's solution, rounded
+        self._subsets = SubsetSearch(question, budget)
 
     @property
     def can_search(self) -> bool:
         """Tell whether any search fits the question's size."""
-        return is_searchable(self.question) or bool(self._cp_sat.models)
+        return is_searchable(self.question) or not self._subsets.finished or bool(self._cp_sat.models)
 
     def advance(self) -> Evidence | None:
         """Make the tests at the first call, and search harder at each call after that."""
@@ -71,6 +73,7 @@ class FeasibilitySearch:
         searches: list[Callable[[float], Findings]] = [self._local_search, self._exhaustive_search]
         for search in reversed(searches) if len(self.question.skills) <= _FEW_SKILLS else searches:
             yield from search(effort)
+        yield self._subsets.advance(effort)
 
     def _linear_programme(self) -> Evidence | None:
         found = refutation_or_mixture(self.question, self.budget)

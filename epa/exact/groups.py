@@ -6,8 +6,6 @@ witnesses to the same people will serve. The size limits of the methods then app
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
@@ -24,7 +22,7 @@ class GroupedSearch:
     def __init__(self, question: Question, budget: Budget) -> None:
         self.question, self.budget = question, budget
         self._groups = _groups(question)
-        parts = [_among(question, skills) for skills in self._groups] if len(self._groups) > 1 else [question]
+        parts = [question.among(skills) for skills in self._groups] if len(self._groups) > 1 else [question]
         self._open = {group: FeasibilitySearch(part, budget) for group, part in enumerate(parts)}
         self._found: dict[int, Realisation] = {}
 
@@ -64,8 +62,3 @@ def _groups(question: Question) -> list[Ints]:
         return [np.arange(len(question.skills))]
     count, labels = connected_components(question.given, directed=False)
     return sorted((np.flatnonzero(labels == label) for label in range(count)), key=len)
-
-
-def _among(question: Question, skills: Ints) -> Question:
-    names = tuple(question.skills[skill] for skill in skills)
-    return replace(question, skills=names, target=question.target[np.ix_(skills, skills)])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -16,7 +16,7 @@ from epa.arrays import Floats, Ints
 from epa.exact.evidence import Witness
 from epa.model.filling.fill import fill
 from epa.model.pattern import pattern_of
-from epa.model.ratios import exact_ratio, ratio_at_least, whole_counts
+from epa.model.ratios import counts_asked, exact_ratio, ratio_at_least, whole_counts
 
 FUZZ = 2e-14  # more than a float share can differ from the ratio that it stands for
 
@@ -39,6 +39,16 @@ class Question:
     @classmethod
     def of_counts(cls, skills: tuple[str, ...], counts: Ints, people: int) -> Question:
         return cls(skills, pattern_of(counts, max(people, 1)), people, people, intersections=counts)
+
+    def among(self, skills: Ints) -> Question:
+        """Return the same question about these skills alone."""
+        places = np.ix_(skills, skills)
+        return replace(
+            self,
+            skills=tuple(self.skills[skill] for skill in skills),
+            target=self.target[places],
+            intersections=None if self.intersections is None else self.intersections[places],
+        )
 
     @property
     def noun(self) -> str:
@@ -63,6 +73,12 @@ class Question:
     def estimate(self) -> Floats:
         """The target with plausible values for its unknown entries, for a search to start from."""
         return fill(self.target, self.people / self.nodes).values if self.is_partial else self.target
+
+    @cached_property
+    def plausible_counts(self) -> Floats:
+        """The counts that the `estimate` asks for, with the mean where two rows disagree."""
+        asked = counts_asked(self.estimate, self.nodes)
+        return (asked + asked.T) / 2
 
     @cached_property
     def counts(self) -> Ints | None:

@@ -17,12 +17,14 @@ from epa.exact.groups import GroupedSearch
 from epa.exact.question import FUZZ, Question
 from epa.exact.refute.inequalities import square_refutation
 from epa.exact.refute.linear import refutation_or_mixture
+from epa.exact.refute.subsets import SubsetSearch
 from epa.limits import MAX_NODES
 from epa.model.ratios import exact_ratio
 
 _ILLUSTRATION = 1_000_000  # nodes, in a refutation that holds for any number of them
 _BLOCK_CELLS = 100_000  # sizes × skills screened between two looks at the clock
 _BISECTION_ROUNDS = 2  # at each size in a pass: the tests, and one search
+_SUBSET_EFFORT = 10  # for an inequality that rules out every size, before the sizes are tried
 _FIRST_ROUNDS = 3  # that a size gets at first; a hard one is taken up again once a larger one works
 
 
@@ -118,11 +120,13 @@ def _refutation_at_any_size(question: Question, budget: Budget) -> Refutation | 
         elementary_refutation(scaled, budget)
         or square_refutation(scaled, budget)
         or refutation_or_mixture(scaled, budget)
+        or SubsetSearch(scaled, budget).advance(_SUBSET_EFFORT)
     )
     if not isinstance(evidence, Refutation):
         return None
     opening = f"No number of nodes works, even with fractions of people. Take {_ILLUSTRATION:,}."
-    return evidence._replace(reason=f"{opening} {evidence.reason}")
+    certificate = evidence.certificate and evidence.certificate._replace(any_size=True)
+    return evidence._replace(reason=f"{opening} {evidence.reason}", certificate=certificate)
 
 
 def _candidate_sizes(question: Question, budget: Budget) -> Iterator[int]:

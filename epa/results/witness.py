@@ -24,6 +24,7 @@ from epa.limits import MAX_NODES
 from epa.model.matrix import Matrix
 from epa.model.pattern import pattern_of
 from epa.model.problem import Problem
+from epa.results.certificate import certificate_faults, write_certificate
 from epa.results.witness_table import in_order, read_witness_table, write_witness
 from epa.spelling import command
 from epa.version import VERSION
@@ -31,6 +32,7 @@ from epa.version import VERSION
 log = logging.getLogger("epa")
 
 MARKER = "check.json"
+_CERTIFICATE = "certificate.json"
 _MOST_MEMBERS = 50_000_000  # rows of sets.csv
 _SHOWN = 5  # entries that a witness misses
 
@@ -42,6 +44,7 @@ def save_answer(answer: Decision, path: PathLike, *, force: bool) -> None:
         "question": "pattern" if question.intersections is None else "intersections",
         **{key: value for key, value in answer.summary().items() if key != "sets"},
         "endorsable": question.people,
+        "certified": answer.certificate is not None,
         "version": VERSION,
     }
     with whole_folder(path, force=force, marker=MARKER) as folder:
@@ -54,15 +57,25 @@ def save_answer(answer: Decision, path: PathLike, *, force: bool) -> None:
             write_witness(folder / "witness.csv", witness, question.skills, question.nodes)
         if witness and question.intersections is not None:
             _write_sets(folder / "sets.csv", witness, question.skills)
+        if answer.certificate:
+            write_certificate(folder / _CERTIFICATE, answer.certificate, question.skills)
 
 
 def verify_witness(folder: PathLike) -> list[str]:
-    """Return the ways in which a saved witness fails its question."""
+    """Return the ways in which a saved witness, or the certificate of a `no`, fails its question."""
     folder = Path(folder)
     record = _read_record(folder)
-    if record["verdict"] != "yes":
-        raise InputError(f"{folder} has the verdict {record['verdict']!r}, so it holds no witness to verify")
+    certified = record["verdict"] == "no" and record.get("certified")
+    if record["verdict"] != "yes" and not certified:
+        why = "so it holds no witness to verify"
+        if record["verdict"] == "no" and "certified" in record:
+            why = "which rests on a search and has no certificate to verify"
+        elif record["verdict"] == "no":
+            why = f"and no certificate to verify; run {command('check')} again to get one"
+        raise InputError(f"{folder} has the verdict {record['verdict']!r}, {why}")
     try:
+        if certified:
+            return list(certificate_faults(folder / _CERTIFICATE, _read_question(folder, record)))
         return list(_mismatches(folder, record))
     except InputError as error:
         return [str(error)]

@@ -127,3 +127,16 @@ def test_fractions_and_their_floats_are_exact():
 def test_a_violated_inequality_is_given_in_the_users_names():
     answer = epa.check(intersections=epa.Matrix([[3, 2, 2], [2, 3, 0], [2, 0, 3]], ["C", "Go", "R"]))
     assert answer.inequality == "|C ∩ Go| + |C ∩ R| ≤ |C| + |Go ∩ R|"
+
+
+@pytest.mark.parametrize("nodes", [100, 101, 1000])
+def test_short_decimals_that_are_impossible_are_not_blamed_on_rounding(nodes):
+    """Three halves of the people, of whom any two share 15%, would cover 105% of them."""
+    answer = epa.check(np.where(np.eye(3), 0.5, 0.3), nodes=nodes)
+    assert (answer.verdict, answer.suggested_tolerance) == ("no", None) and "round" not in answer.reason
+
+
+def test_a_near_miss_is_not_said_to_come_from_rounding_for_certain():
+    answer = epa.check(np.where(np.eye(3), 0.5, 0.33), nodes=1000)  # they need 1/3
+    assert answer.reason.endswith("within 0.005: if its entries are rounded, use tolerance=0.005.")
+    assert epa.check([[0.4]], nodes=7).suggested_tolerance == 0.05  # 3/7 is 0.4 to one decimal

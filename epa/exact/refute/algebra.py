@@ -15,7 +15,7 @@ import numpy as np
 
 from epa.arrays import Ints
 from epa.exact.budget import Budget
-from epa.exact.evidence import Refutation
+from epa.exact.evidence import Certificate, Refutation
 from epa.exact.question import Question
 
 _ALWAYS_SKILLS = 40  # up to here the elimination takes milliseconds
@@ -74,7 +74,7 @@ def gram_refutation(question: Question, found: Elimination) -> Refutation | None
         reason = f"{counts} have rank {rank}, so they would be XᵀX for a square rational X; but {obstacle}."
     else:
         return None
-    return Refutation("algebra", reason)
+    return Refutation("algebra", reason, certificate=Certificate("algebra", question.skills))
 
 
 def design_refutation(question: Question) -> Refutation | None:
@@ -100,6 +100,7 @@ def design_refutation(question: Question) -> Refutation | None:
                     "algebra",
                     f"This would be {what}a block design ({points}, {size}, {pairs}). By {theorem} it would "
                     f"extend to a symmetric design ({blocks + 1}, {r}, {pairs}), for which {obstacle}.",
+                    certificate=Certificate("algebra", question.skills),
                 )
     return None
 

@@ -5,13 +5,13 @@ Floats may suggest an inequality. Whether a question breaks it is decided here, 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 
 from epa.arrays import Ints
-from epa.exact.evidence import Refutation
+from epa.exact.evidence import Certificate, Refutation
 from epa.exact.question import Question
 from epa.model.ratios import amount
 
@@ -21,10 +21,13 @@ _SHORT = 8  # terms that still read well inside a sentence
 
 @dataclass(frozen=True)
 class Inequality:
-    """Σ terms[i, j] · C[i, j] ≤ per_person · people, over i ≤ j."""
+    """Σ terms[i, j] · C[i, j] ≤ per_person · people, over i ≤ j. `Certificate` explains the rest."""
 
     terms: dict[tuple[int, int], int]
     per_person: int = 0
+    ties: tuple[tuple[int, int, float], ...] = ()
+    scores: dict[int, int] = field(default_factory=dict)
+    level: int = 0
 
     @classmethod
     def of(cls, skills: Ints, upper: Ints, per_person: int) -> Inequality:
@@ -49,6 +52,20 @@ class Inequality:
                 sides[factor < 0].append(size if abs(factor) == 1 else f"{abs(factor)}·{size}")
         return " ≤ ".join(" + ".join(side) or "0" for side in sides)
 
+    def as_refutation(self, names: tuple[str, ...], method: str, reason: str) -> Refutation:
+        """Return the refutation with this `reason`, for a violation that the caller has confirmed."""
+        skills = sorted({skill for place in self.terms for skill in place} | set(self.scores))
+        certificate = Certificate(
+            "inequality",
+            tuple(names[skill] for skill in skills),
+            terms=tuple((names[i], names[j], factor) for (i, j), factor in self.terms.items()),
+            per_person=self.per_person,
+            ties=tuple((names[i], names[j], multiple) for i, j, multiple in self.ties),
+            scores=tuple(self.scores[skill] for skill in skills if self.scores),
+            level=self.level,
+        )
+        return Refutation(method, reason, self.text(names), certificate)
+
     def refutation(self, question: Question, method: str, excess: Fraction | int = 0) -> Refutation | None:
         """Word the violation, if there is one. `excess` is a margin proved in some other way."""
         left, right = self.sides(question)
@@ -64,4 +81,5 @@ class Inequality:
         rule = text if len(self.terms) <= _SHORT else f"the inequality given, on {len(involved)} of them"
         size = f" (N = {question.people:,})" if self.per_person else ""
         whose = "The holders of any skills" if question.intersections is None else "Any sets"
-        return Refutation(method, f"{whose} satisfy {rule}, but here {within}{broken}{size}.", text)
+        reason = f"{whose} satisfy {rule}, but here {within}{broken}{size}."
+        return self.as_refutation(question.skills, method, reason)

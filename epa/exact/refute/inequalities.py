@@ -9,6 +9,7 @@ time k², and the triangle inequalities k³; both searches are complete. The hyp
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,18 +30,18 @@ def pair_refutation(question: Question) -> Refutation | None:
     if fewest.max() > question.people:
         i = int(fewest.argmax())
         reason = f"{names[i]} would need {some}{fewest[i]:,} {noun}, but {question.supply}."
-        return Refutation("inequality", reason, Inequality({(i, i): 1}, 1).text(names))
+        return Inequality({(i, i): 1}, 1).as_refutation(names, "inequality", reason)
     if found := _largest(low - np.diagonal(high)[:, None]):
         i, j = found
         needs = f"{names[i]} and {names[j]} would need {some}{low[i, j]:,} {noun} in common"
         reason = f"{needs}, but {names[i]} has only {high[i, i]:,}."
-        return Refutation("inequality", reason, Inequality({_pair(i, j): 1, (i, i): -1}).text(names))
+        return Inequality({_pair(i, j): 1, (i, i): -1}).as_refutation(names, "inequality", reason)
     either = np.triu(fewest[:, None] + fewest - high, 1)
     if found := _largest(either - question.people):
         i, j = found
         needs = f"{names[i]} and {names[j]} would need {some}{either[i, j]:,} {noun} between them"
         rule = Inequality({(i, i): 1, (j, j): 1, (i, j): -1}, 1)
-        return Refutation("inequality", f"{needs}, but {question.supply}.", rule.text(names))
+        return rule.as_refutation(names, "inequality", f"{needs}, but {question.supply}.")
     return None
 
 
@@ -78,8 +79,10 @@ def square_refutation(question: Question, budget: Budget) -> Refutation | None:
         per_person = level * (level + 1) // 2
         if (upper * middle[np.ix_(skills, skills)]).sum() <= per_person * question.people:
             continue
-        if found := Inequality.of(skills, upper, per_person).refutation(question, "inequality"):
-            listed = ", ".join(f"{question.skills[i]}: {z}" for i, z in zip(skills, scores, strict=True) if z)
+        points = {int(skill): int(score) for skill, score in zip(skills, scores, strict=True) if score}
+        rule = replace(Inequality.of(skills, upper, per_person), scores=points, level=level)
+        if found := rule.refutation(question, "inequality"):
+            listed = ", ".join(f"{question.skills[skill]}: {score}" for skill, score in points.items())
             why = (
                 f"add up (s − c)(s − c − 1) ≥ 0 over all {question.noun}, with c = {level} and s their points"
             )

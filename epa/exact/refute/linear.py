@@ -8,6 +8,7 @@ that the question breaks (Farkas's lemma), so this decides membership in the cor
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -20,6 +21,7 @@ from epa.exact.budget import Budget
 from epa.exact.evidence import Refutation, Witness
 from epa.exact.question import Question
 from epa.exact.refute.certificate import SCALES, Inequality
+from epa.exact.skill_sets import marks_of
 
 MOST_SKILLS = 20  # a million sets to price in each round
 _ALL_AT_ONCE = 9  # skills whose sets all fit in the first programme
@@ -41,7 +43,7 @@ def refutation_or_mixture(question: Question, budget: Budget) -> Refutation | Wi
     upper = np.triu_indices(size)
     for _ in range(_ROUNDS):
         budget.check()
-        rows = _rows(sets, size)
+        rows = marks_of(sets, size)
         solved = _least_miss(rows[:, upper[0]] & rows[:, upper[1]], *constraints)
         budget.charge(_ROUND_EFFORT * len(sets) * size)
         if solved.status != 0:
@@ -57,11 +59,6 @@ def refutation_or_mixture(question: Question, budget: Budget) -> Refutation | Wi
             return next(filter(None, _confirmations(question, factors, duals)), None)
         sets = np.concatenate([sets, better[np.argsort(-gains[better], kind="stable")[:_NEW_COLUMNS]]])
     return None
-
-
-def _rows(sets: Ints, size: int) -> Holdings:
-    rows: Holdings = sets[:, None] >> np.arange(size) & 1 == 1
-    return rows
 
 
 def _first_sets(question: Question) -> Ints:
@@ -125,22 +122,27 @@ def _confirmations(question: Question, factors: Floats, duals: Floats) -> Iterat
     for scale in (*SCALES, *_FINE_SCALES) if factors.any() else ():
         whole = np.rint(scale * factors / np.abs(factors).max()).astype(np.int64)
         rule = Inequality.of(np.arange(len(whole)), whole, int(_sum_on_every_set(whole).max()))
-        excess = (
-            0
-            if question.counts is not None
-            else _excess(question, rule, duals * scale / np.abs(factors).max())
-        )
-        yield rule.refutation(question, "linear programme", excess)
+        if question.counts is None:
+            rule = replace(rule, ties=_ties(duals * scale / np.abs(factors).max(), len(whole)))
+        yield rule.refutation(question, "linear programme", _excess(question, rule))
 
 
-def _excess(question: Question, rule: Inequality, duals: Floats) -> Fraction:
-    """Bound the violation exactly, with each overlap tied to its holders as the duals suggest."""
-    size = len(question.skills)
+def _ties(duals: Floats, size: int) -> tuple[tuple[int, int, float], ...]:
+    """Return how often the dual uses each bound on a share: plus for the least, and minus for the most."""
+    ties = duals[-2 * size**2 :].reshape(2, size, size)
+    used = np.argwhere(ties > 0).tolist()
+    return tuple((i, j, float(ties[side, i, j]) * (-1 if side else 1)) for side, i, j in used if i != j)
+
+
+def _excess(question: Question, rule: Inequality) -> Fraction:
+    """Bound the violation exactly, with each overlap tied to its holders as the rule says."""
     terms = {place: Fraction(factor) for place, factor in rule.terms.items()}
-    for side, i, j in np.argwhere((ties := duals[-2 * size**2 :].reshape(2, size, size)) > 0).tolist():
-        if i != j:  # take away a multiple of C[i, j] - least · C[i, i] ≥ 0, or of its like for the most
-            multiple, place = Fraction(ties[side, i, j]) * (-1 if side else 1), (min(i, j), max(i, j))
-            terms[place] = terms.get(place, Fraction(0)) - multiple
-            terms[i, i] = terms.get((i, i), Fraction(0)) + multiple * question.shares(i, j)[side]
+    for i, j, multiple in rule.ties:
+        # Take away a multiple of C[i, j] - least · C[i, i] ≥ 0, or of its like for the most.
+        place = min(i, j), max(i, j)
+        terms[place] = terms.get(place, Fraction(0)) - Fraction(multiple)
+        terms[i, i] = (
+            terms.get((i, i), Fraction(0)) + Fraction(multiple) * question.shares(i, j)[multiple < 0]
+        )
     least = sum(factor * int(question.box[factor < 0][place]) for place, factor in terms.items())
     return Fraction(least - rule.per_person * question.people)

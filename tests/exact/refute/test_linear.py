@@ -19,7 +19,7 @@ from scipy.optimize import nnls
 from epa.exact.budget import Budget
 from epa.exact.evidence import Refutation
 from epa.exact.refute.certificate import Inequality
-from epa.exact.refute.linear import _excess, refutation_or_mixture
+from epa.exact.refute.linear import _excess, _ties, refutation_or_mixture
 
 
 def refutation(question):
@@ -66,5 +66,6 @@ def test_the_margin_of_a_violation_is_never_overstated_whatever_the_duals():
         if len(answers := all_counts(2, 6)[meet(all_counts(2, 6), question)]):
             factors, duals = np.triu(rng.integers(-3, 4, (2, 2))), rng.random(8) * (rng.random(8) < 0.2)
             least = (factors * answers).sum(axis=(1, 2)).min() - question.people
-            gaps.append(least - _excess(question, Inequality.of(np.arange(2), factors, 1), duals))
+            rule = replace(Inequality.of(np.arange(2), factors, 1), ties=_ties(duals, 2))
+            gaps.append(least - _excess(question, rule))
     assert min(gaps) == 0
