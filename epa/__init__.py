@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
+from epa.arguments import with_plain_numbers
 from epa.version import VERSION
 
 # Python started in a clone finds this folder first; the installed epa.solvers must stay visible.
@@ -96,7 +97,11 @@ __all__ = list(_MODULES)
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'epa' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"epa.{_MODULES[name]}"), name)
+    found = getattr(importlib.import_module(f"epa.{_MODULES[name]}"), name)
+    if not isinstance(found, type):
+        found = with_plain_numbers(found)
+        found.__module__ = __name__  # where pickle will look it up
+    return globals().setdefault(name, found)
 
 
 def __dir__() -> list[str]:
