@@ -5,13 +5,14 @@ import logging
 import os
 import shutil
 import stat
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
 from epa.errors import InputError
-from epa.io.inventory import list_files, own_files
+from epa.io.inventory import is_our_export, list_files, own_files, owner_of
 from epa.io.scratch import PREFIX, clear_leftovers, files_in, move_out, scratch_in
 from epa.spelling import option
 
@@ -43,10 +44,14 @@ def naming_full_disk(path: PathLike) -> Iterator[None]:
 
 
 @contextmanager
-def whole_file(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path of the same name, which replaces `path` if the block succeeds."""
+def whole_file(path: PathLike, *, own: bool = False) -> Iterator[Path]:
+    """Yield a scratch path of the same name, which replaces `path` if the block succeeds.
+
+    A file of a result, a benchmark or the like is refused, unless `own` says that the caller keeps that
+    folder up to date, as in drawing its report again.
+    """
     given = Path(path)
-    require_writable_file(path)
+    require_writable_file(path, own=True)
     with naming_full_disk(path):
         if given.exists() and not given.is_file():
             yield given  # a pipe or a device is written to, never replaced
@@ -88,11 +93,31 @@ def whole_folder(path: PathLike, *, force: bool, marker: str) -> Iterator[Path]:
             work.rename(final)
 
 
-def require_writable_file(path: PathLike) -> None:
-    """Refuse a path that cannot take a file. Call it before long work; `whole_file` does so again."""
+def require_writable_file(path: PathLike, *, inputs: Iterable[object] = (), own: bool = False) -> None:
+    """Refuse a path that cannot take a file. Call it before long work; `whole_file` does so again.
+
+    `inputs` are what the command reads; those that are paths must not be overwritten.
+    """
     if Path(path).is_dir():
         raise InputError(f"{path} is a folder; give the name of a file")
+    read = [Path(one) for one in inputs if isinstance(one, str | os.PathLike)]
+    if Path(path).exists() and any(file.exists() and file.samefile(path) for file in read):
+        raise InputError(f"{option('out')} is {path}, which would overwrite the input; give another file")
+    if not own and (owner := owner_of(Path(path))):
+        kind, folder = owner
+        raise InputError(
+            f"{path} belongs to the {kind} in {folder}, and writing would overwrite it; give another file"
+        )
     _refuse_read_only(Path(path))
+
+
+def default_file(path: Path) -> Path:
+    """Return the `path` that a command writes when the user names none, unless a user's file is there."""
+    if os.path.lexists(path) and not is_our_export(path):
+        raise InputError(
+            f"{path} is not a file that epa wrote; move it, or name the file to write with {option('out')}"
+        )
+    return path
 
 
 def require_free_folder(path: PathLike, *, force: bool, marker: str, writes: Iterable[str] = ()) -> None:
@@ -150,6 +175,8 @@ def _entries(folder: Path) -> set[str]:
 
 def _is_read_only(path: Path) -> bool:
     """The mode counts too, since the system lets an administrator write to anything."""
+    if sys.platform == "win32" and path.is_dir():
+        return False  # there the attribute only marks special folders, such as Documents
     return not path.stat().st_mode & _WRITE_BITS or not os.access(path, os.W_OK)
 
 

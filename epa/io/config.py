@@ -174,7 +174,7 @@ def read_config(path: PathLike) -> Config:
 def write_config(path: PathLike, config: Config, comments: Iterable[str] = ()) -> None:
     head = "".join(f"# {line}\n" for comment in comments for line in textwrap.wrap(comment, 100))
     version = _SIZED_FORMAT if config.sizes else FORMAT_VERSION
-    with whole_file(path) as scratch:
+    with whole_file(path, own=True) as scratch:  # a study writes its own best.toml
         scratch.write_text(f"{head}format_version = {version}\n{as_toml(config)}", encoding="utf-8")
 
 

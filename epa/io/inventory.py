@@ -9,10 +9,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from epa.io.scratch import files_in, is_inside
+from epa.io.arrow_input import arrow_file
+from epa.io.scratch import PREFIX, files_in, is_inside
 
 EXPORT_COLUMNS = ["endorser", "endorsee", "skill"]
 
+_MARKERS = {
+    "result.json": "result",
+    "check.json": "answer",
+    "instances.json": "suite",
+    "bench.json": "benchmark",
+    "tune.json": "study",
+}
+# Benchmarks and studies grow file by file, so their markers have no list.
+_EXPERIMENT_FILES = {
+    "bench.json": ("runs.jsonl", "runs.csv", "report.html", "tables/*", "figures/*", "records/*", "ioh/**/*"),
+    "tune.json": ("study.db", "trials.csv", "best.toml", "report.html", "picks/*"),
+}
 _RESULT_TABLES = "nodes", "edges", "endorsements", "target", "weights", "achieved", "trace"
 _INSTANCE_TABLES = "edges", "target", "weights"
 # Lines near the top of our XML exports and pages. A tool that saves the file again words them differently.
@@ -21,6 +34,7 @@ _EXPORT_SIGNATURES = {
     "endorsements.gexf": b'<attributes class="edge"><attribute id="skill" title="skill" type="string"/>',
     "ranking.html": b"<title>Rankings against the truth</title>",
 }
+_EXPORT_NAMES = *_EXPORT_SIGNATURES, "endorsements.parquet"
 _HEAD_BYTES = 1024
 
 
@@ -33,19 +47,55 @@ def list_files(folder: Path, marker: str) -> None:
 
 def own_files(folder: Path, marker: str) -> set[str]:
     """Return the files in `folder` that epa wrote: none, unless `marker` is a record of ours."""
+    names = _recorded_files(folder, marker)
+    if names and marker == "result.json":
+        names.update(name for name in _EXPORT_NAMES if is_our_export(folder / name))
+    return {name for name in names if (folder / name).is_file()}
+
+
+def owner_of(path: Path) -> tuple[str, Path] | None:
+    """Return the kind and the folder of the result, benchmark or the like that `path` is a file of."""
+    final = path.resolve()
+    if any(part.startswith(PREFIX) for part in final.parts):
+        return None  # that folder is still being written
+    for folder in final.parents:
+        for marker, kind in _MARKERS.items():
+            for file in (folder / name for name in _recorded_files(folder, marker)):
+                if file == final or _differ_in_case_alone(file, final):
+                    return kind, folder
+    return None
+
+
+def is_our_export(path: Path) -> bool:
+    """Tell whether `export` or `rank` wrote this file under its default name."""
     try:
-        record = json.loads((folder / marker).read_bytes())
+        if path.name in _EXPORT_SIGNATURES and path.is_file():
+            with path.open("rb") as file:
+                return _EXPORT_SIGNATURES[path.name] in file.read(_HEAD_BYTES)
+        return path.name == "endorsements.parquet" and path.is_file() and _is_our_parquet(path)
+    except (OSError, ValueError):
+        return False
+
+
+def _differ_in_case_alone(one: Path, other: Path) -> bool:
+    """macOS takes Report.html for report.html, but does not resolve the one to the other."""
+    alike = str(one).casefold() == str(other).casefold()
+    return alike and one.exists() and other.exists() and one.samefile(other)
+
+
+def _recorded_files(folder: Path, marker: str) -> set[str]:
+    """Return the files that the marker stands for, whether or not they are still there."""
+    try:
+        record = json.loads((folder / marker).read_bytes()) if (folder / marker).is_file() else {}
         if not isinstance(record["format_version"], int):
             return set()
-        names = {marker, *(record["files"] if "files" in record else _implied_files(marker, record))}
-        if marker == "result.json":
-            names.update(_exports(folder))
-        return {name for name in names if is_inside(folder, name) and (folder / name).is_file()}
+        names = {marker, *(record["files"] if "files" in record else _implied_files(folder, marker, record))}
+        return {name for name in names if is_inside(folder, name)}
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return set()
 
 
-def _implied_files(marker: str, record: dict[str, Any]) -> Iterator[str]:
+def _implied_files(folder: Path, marker: str, record: dict[str, Any]) -> Iterator[str]:
     if marker == "result.json":
         yield from (f"{table}.csv" for table in _RESULT_TABLES)
         yield "report.html"
@@ -62,25 +112,14 @@ def _implied_files(marker: str, record: dict[str, Any]) -> Iterator[str]:
         yield from filter(written.get, written)
     elif marker == "instances.json":
         yield from (f"{name}/{table}.csv" for name in record["instances"] for table in _INSTANCE_TABLES)
-
-
-def _exports(folder: Path) -> Iterator[str]:
-    """Yield what `export` and `rank` wrote under their default names, which would contradict a new result."""
-    for name, signature in _EXPORT_SIGNATURES.items():
-        if (folder / name).is_file():
-            with (folder / name).open("rb") as file:
-                if signature in file.read(_HEAD_BYTES):
-                    yield name
-    if (table := folder / "endorsements.parquet").is_file() and _is_our_parquet(table):
-        yield table.name
+    for pattern in _EXPERIMENT_FILES.get(marker, ()):
+        yield from (path.relative_to(folder).as_posix() for path in folder.glob(pattern))
 
 
 def _is_our_parquet(path: Path) -> bool:
     from pyarrow import parquet
 
-    try:
-        with parquet.ParquetFile(path) as file:
-            schema, writer = file.schema_arrow, file.metadata.created_by or ""
-    except (OSError, ValueError):
-        return False
+    with arrow_file(path) as source:
+        file = parquet.ParquetFile(source)
+        schema, writer = file.schema_arrow, file.metadata.created_by or ""
     return schema.names == EXPORT_COLUMNS and not schema.metadata and writer.startswith("parquet-cpp-arrow")

@@ -6,8 +6,9 @@ later run can tell what a dead process left: it finishes a move that had begun, 
 
 import json
 import shutil
-import tempfile
+import sys
 import time
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -27,7 +28,7 @@ def scratch_in(folder: Path) -> Iterator[Path]:
     from filelock import FileLock
 
     clear_leftovers(folder)
-    scratch = Path(tempfile.mkdtemp(prefix=PREFIX, dir=folder))
+    scratch = new_subfolder(folder)
     lock = FileLock(scratch / _LOCK)
     try:
         with suppress(NotImplementedError, OSError):  # some network disks have no locks
@@ -41,6 +42,17 @@ def scratch_in(folder: Path) -> Iterator[Path]:
         finally:
             lock.release()
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def new_subfolder(folder: Path) -> Path:
+    """Make an empty, hidden folder in `folder`.
+
+    `tempfile.mkdtemp` will not do on Windows. Where access is denied it tries billions of other names, and
+    files that are moved out of its folder keep rights that shut out everybody but their owner.
+    """
+    made = folder / f"{PREFIX}{uuid.uuid4().hex[:12]}"
+    made.mkdir(0o777 if sys.platform == "win32" else 0o700)
+    return made
 
 
 def move_out(work: Path, *, marker: str, stale: Iterable[str]) -> None:

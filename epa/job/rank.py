@@ -19,7 +19,7 @@ from epa.results.load import load
 from epa.results.names import labels_of
 from epa.results.network import Network
 from epa.results.rankings import Rankings
-from epa.results.record import MARKER, lists_file, read_record
+from epa.results.record import read_record
 from epa.results.truth import TRUTH_FILES
 from epa.spelling import option, spelled
 
@@ -46,7 +46,7 @@ def rank(
     require_number(option("top"), top, 1, whole=True)
     _require_truth(network)
     if out is not None:
-        _require_free(Path(out), network, tables.values())
+        require_writable_file(out, inputs=tables.values())
     show("reading", None)
     made = network if isinstance(network, Network) else load(network)
     columns, labels = _chosen(made, skills), labels_of(made.graph.names)
@@ -101,17 +101,6 @@ def _require_truth(network: Any) -> None:
             f"{network if is_path(network) else 'the network'} has no truth to rank against; generate it "
             f"with {option('expertise', 0.5)}, {option('spam', 0.05)} or both"
         )
-
-
-def _require_free(out: Path, network: Any, tables: Iterable[Any]) -> None:
-    require_writable_file(out)
-    if not out.exists():
-        return
-    inputs = [Path(table) for table in tables if is_path(table)]
-    if is_path(network) and (out.name == MARKER or lists_file(read_record(Path(network)), out.name)):
-        inputs.append(Path(network, out.name))
-    if any(path.exists() and path.samefile(out) for path in inputs):
-        raise InputError(f"{option('out')} is {out}, which would overwrite the input; give another file")
 
 
 def _chosen(network: Network, skills: str | Iterable[str] | None) -> list[int]:

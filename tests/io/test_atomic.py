@@ -5,11 +5,12 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import epa
-from epa.io.atomic import require_free_folder, whole_file, whole_folder
+from epa.io.atomic import default_file, require_free_folder, require_writable_file, whole_file, whole_folder
 from epa.io.scratch import clear_leftovers, files_in
 
 FROZEN = Path(__file__).parents[1] / "results"
@@ -130,6 +131,77 @@ def test_a_scratch_without_a_lock_is_cleared_when_old_unless_it_holds_a_replaced
             os.utime(path, (0, 0))
     clear_leftovers(tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == [".epa-partial-fresh", ".epa-partial-swapped"]
+
+
+@pytest.mark.parametrize(
+    ("sample", "name", "kind"),
+    [
+        ("result-v1", "result.json", "result"),
+        ("result-v1", "edges.csv", "result"),
+        ("result-v1", "report.html", "result"),  # the sample lacks it, and its name is still taken
+        ("check-v1/pattern", "witness.csv", "answer"),
+        ("../experiments/bench/release-folder", "runs.jsonl", "benchmark"),
+        ("../experiments/tune/release-folder", "best.toml", "study"),
+    ],
+)
+def test_no_single_file_takes_the_place_of_a_stored_one(tmp_path, sample, name, kind):
+    folder = shutil.copytree(FROZEN / sample, tmp_path / "out")
+    (tmp_path / "link").symlink_to(folder / name)
+    for path in folder / name, tmp_path / "link", folder / ".." / "out" / name:
+        with pytest.raises(epa.InputError, match=f"belongs to the {kind} in"):
+            require_writable_file(path)
+    for path, own in (folder / "mine.html", False), (folder / "mine.html", False), (folder / name, True):
+        with whole_file(path, own=own) as scratch:
+            scratch.write_text("new")
+        assert path.read_text() == "new"
+
+
+def test_an_input_is_not_overwritten(tmp_path):
+    put(tmp_path, {"in.csv": "mine"})
+    with pytest.raises(epa.InputError, match="would overwrite the input"):
+        require_writable_file(tmp_path / "in.csv", inputs=[None, "missing.csv", str(tmp_path / "in.csv")])
+
+
+@pytest.mark.parametrize("ending", ["graphml", "gexf", "parquet"])
+def test_a_default_name_replaces_our_export_and_not_a_users_file(tmp_path, ending):
+    path = tmp_path / f"endorsements.{ending}"
+    epa.load(FROZEN / "result-v1").export(default_file(path))
+    assert default_file(path) == path
+    path.write_text("laid out by hand")
+    with pytest.raises(epa.InputError, match="not a file that epa wrote"):
+        default_file(path)
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    for module in "atomic", "scratch":
+        monkeypatch.setattr(f"epa.io.{module}.sys", SimpleNamespace(platform="win32"))
+
+
+@pytest.mark.usefixtures("windows")
+def test_windows_may_write_in_a_folder_with_the_read_only_attribute(tmp_path):
+    put(tmp_path / "Documents", {"locked.csv": "mine"})
+    for path in tmp_path / "Documents/locked.csv", tmp_path / "Documents":
+        path.chmod(0o555)  # as Python shows the attribute
+    require_free_folder(tmp_path / "Documents/out", force=False, marker=MARKER)
+    with pytest.raises(epa.InputError, match="read-only"):
+        require_writable_file(tmp_path / "Documents/locked.csv")
+
+
+@pytest.mark.usefixtures("windows")
+def test_on_windows_a_scratch_folder_inherits_its_rights_and_a_refusal_is_final(tmp_path, monkeypatch):
+    modes, mkdir = [], os.mkdir
+
+    def deny(path, mode=0o777):
+        if ".epa-partial-" not in str(path):
+            return mkdir(path, mode)
+        modes.append(mode)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", deny)
+    with pytest.raises(epa.InputError, match="Access is denied"):
+        save(tmp_path / "out", NEW)
+    assert modes == [0o777]  # for 0o700, Python sets rights for the owner alone
 
 
 def test_a_read_only_file_is_not_replaced(tmp_path):
