@@ -6,12 +6,14 @@ import tempfile
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
+from weakref import WeakSet
 
 from epa.arrays import Holdings
 from epa.model.problem import Problem, no_holdings
 from epa.search.executable.process import Process
 from epa.search.executable.program import Program
 from epa.search.executable.protocol import BrokenProtocol, Exchange
+from epa.search.ledger import Ledger
 from epa.search.run import Run
 
 # Between looks at the files: short at first, so that the trace times early gains well.
@@ -22,8 +24,10 @@ _GRACE_SECONDS, _GRACE_SHARE, _LONGEST_GRACE = 0.03, 0.05, 2.0
 _CTRL_C_GRACE = 0.5  # within the time that interrupts.py gives a solver
 _OTHER_GRACE = 5.0  # no clock is at stake, so a busy machine must not cost an answer
 _SEEDS = 2**31  # fits the int of any language
+_PRINTING_SLACK = 1.01  # a program may print a delta with only three digits
 
 log = logging.getLogger("epa")
+_warned: WeakSet[Ledger] = WeakSet()  # one search may restart a program many times
 
 
 class Session:
@@ -33,6 +37,7 @@ class Session:
         self._problem, self._run = problem, run
         self._best, self._least = no_holdings(problem) if run.start is None else run.start, math.inf
         self._answered = False
+        self._claimed_delta, self._claimed_bound = math.inf, 0.0
         self._next_scoring = 0.0
 
     def search(self, program: Program, parameters: Mapping[str, object]) -> Holdings:
@@ -78,7 +83,8 @@ class Session:
                 return True
             news = self._take_reports(exchange) | self._take_new_answer(exchange)
             # A look at `done` tells a benchmark that the solver is alive, so a silent program earns none.
-            if (news or limit < math.inf or run._ledger.interrupted) and run.done:
+            done = (news or limit < math.inf or run._ledger.interrupted) and run.done
+            if done or self._claimed_delta <= run.goal:
                 exchange.ask_to_stop()
                 grace = _CTRL_C_GRACE if run.reason == "interrupted" else _OTHER_GRACE
                 deadline = min(deadline, run.seconds + grace)
@@ -103,11 +109,30 @@ class Session:
                     log.warning(f"{program.source.name} leaves its start as it was: {late}")
         run.spend(0 if run.evaluations else 1)
         _ = run.done  # this sets the reason for stopping
+        if (claim := self._false_claim(ended=ended)) and run._ledger not in _warned:
+            _warned.add(run._ledger)
+            log.warning(f"{program.source.name} {claim}; check how it computes and prints progress.txt")
+
+    def _false_claim(self, *, ended: bool) -> str | None:
+        """Return what the program reported and its answers refute, if anything."""
+        scored, goal = f"its best answer scores {self._least:.3g}", self._run.goal
+        if self._claimed_bound > self._least * _PRINTING_SLACK:
+            return f"falsely claimed that no delta is below {self._claimed_bound:.3g}: {scored}"
+        if not goal < self._least < math.inf or self._least <= self._claimed_delta * _PRINTING_SLACK:
+            return None
+        claim = f"claimed a delta of {self._claimed_delta:.3g}, but {scored}"
+        if self._claimed_delta <= goal:
+            return f"{claim}. It was stopped on that false claim, so the result says nothing about the target"
+        return claim if ended else None  # one that was killed may have had no time to write its best
 
     def _take_reports(self, exchange: Exchange, *, finished: bool = False) -> bool:
         reports = list(exchange.new_reports(finished=finished))
         for report in reports:
-            self._run.spend(report.evaluations - self._run.evaluations, report.delta)
+            self._claimed_delta = min(self._claimed_delta, report.delta)
+            self._claimed_bound = max(self._claimed_bound, report.lower_bound)
+            # Only a scored answer meets the goal: a mere claim must not end the later stages of a chain.
+            credited = report.delta if report.delta > self._run.goal else math.inf
+            self._run.spend(report.evaluations - self._run.evaluations, credited)
             if report.lower_bound:
                 self._run.prove(report.lower_bound)
         return bool(reports)

@@ -101,6 +101,31 @@ def test_its_answers_are_scored_and_its_claims_stay_its_own():
     assert claim.optimal and claim.claimed_by == "exec:mine"
 
 
+@pytest.mark.parametrize(
+    ("report", "warning"),
+    [
+        ("100 0", "mine claimed a delta of 0, but its best answer scores {delta:.3g}. It was stopped on"),
+        ("100 1e-5", "mine claimed a delta of 1e-05, but its best answer scores {delta:.3g};"),
+        (
+            "100 0.9 0.8",
+            "mine falsely claimed that no delta is below 0.8: its best answer scores {delta:.3g}",
+        ),
+        ("100 {delta:.3g} {delta:.3g}", None),
+    ],
+)
+def test_a_false_claim_is_named_and_a_rounded_one_is_not(report, warning, caplog):
+    delta = naive_delta(PROBLEM, GOOD_HOLDINGS)
+    epa.solve(PROBLEM, program(f"{GOOD}echo {report.format(delta=delta)} > progress.txt"))
+    warned = [record.message for record in caplog.records if record.levelname == "WARNING"]
+    assert [text.startswith(warning.format(delta=delta)) for text in warned] == [True] * bool(warning)
+
+
+def test_a_false_match_stops_the_program_but_not_the_chain(caplog):
+    liar = program(f"{GOOD}echo 100 0 > progress.txt\nwhile [ ! -e stop ]; do sleep 0.01; done")
+    problem = epa.EPA(PROBLEM.graph, [[0.25, 1], [1, 0.25]])
+    assert epa.solve(problem, f"{liar}+late-acceptance").exact and "false claim" in caplog.text
+
+
 def test_a_better_start_is_kept():
     result = epa.solve(PROBLEM, program("printf '00\\n00\\n00' > answer.txt"), start=GOOD_HOLDINGS)
     assert np.array_equal(result.holdings, GOOD_HOLDINGS)
