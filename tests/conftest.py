@@ -1,5 +1,6 @@
 import compileall
 import json
+import signal
 from dataclasses import dataclass
 
 import pytest
@@ -13,7 +14,9 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """Many tests start a process. Where Python writes no bytecode, each would parse all of epa again."""
+    # A background job inherits an ignored Ctrl-C, and would pass that on to the processes that tests start.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Many tests start a process. Where Python writes no bytecode, each would parse all of epa again.
     if not hasattr(config, "workerinput"):
         for package in epa, epa.solvers:
             compileall.compile_dir(package.__path__[0], quiet=2)
