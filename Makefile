@@ -5,13 +5,17 @@ TESTS ?= -n auto --maxprocesses 4
 BIN := .venv/bin
 INSTALL := install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-lowest test-newest lint install
+.PHONY: demo test test-bounds test-lowest test-newest lint docs install
 
 demo: install
 	$(BIN)/epa generate --out demo --force
 
 test: install
 	$(BIN)/pytest $(TESTS)
+
+# With a check of each index in compiled code, which would otherwise read past an array's end in silence.
+test-bounds: install
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest $(TESTS)
 
 # The lowest versions that pyproject.toml allows, on the oldest Python.
 test-lowest: .venv-lowest/installed

@@ -1,47 +1,25 @@
-"""A cache for compiled kernels that is never stale, and never a reason to fail.
+"""Where compiled kernels are cached, so that a stale one is never loaded.
 
 Numba checks only a function's own file, so it would miss a change in code or a constant that the function
 takes from another. Each module therefore caches in a folder named by a digest of all that it may inline.
 """
 
 import hashlib
-import logging
 import os
 import sys
-import tempfile
-from contextlib import suppress
+import uuid
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
-
-log = logging.getLogger("epa")
 
 _CONSTANTS = int, float, str, tuple, np.generic, np.dtype
 _DIGITS = 16  # of a digest; 64 bits do not collide by chance
 _digests: dict[str, str] = {}
-
-
-class ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """Takes a damaged file for a missing one, and goes on when it cannot write."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # unpickling half a file can raise nearly anything
-            with suppress(OSError):
-                self.flush()  # an empty index, which the new compilation fills
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except Exception as error:
-            _say_unsaved(str(Path(self.cache_path).parents[1]), getattr(error, "strerror", None) or "damaged")
 
 
 def digest_of(module: str) -> str:
@@ -61,10 +39,12 @@ def digest_of(module: str) -> str:
 def folder_for(digest: str) -> str | None:
     """Return the cache folder of a digest, or None if it cannot be written."""
     chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+    name = f"{digest}-checked" if numba.config.BOUNDSCHECK else digest  # Numba's own keys ignore this
     try:
-        folder = Path(chosen or Path.home() / ".cache") / "epa" / digest
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        folder = Path(chosen or Path.home() / ".cache") / "epa" / name
+        probe = folder / uuid.uuid4().hex  # not by `tempfile`, which on Windows retries a refusal for hours
+        probe.mkdir(parents=True)
+        probe.rmdir()
     except (OSError, RuntimeError):
         return None
     return str(folder)
@@ -86,8 +66,3 @@ def _inlined(value: Any, importer: str) -> str:
     intrinsic = source.startswith("epa.compiled.") or hasattr(value, "_defn")
     compiled = is_jitted(value) or intrinsic or layout or isinstance(value, ModuleType)
     return digest_of(source) if compiled and (ours or source in _digests) else ""
-
-
-@cache
-def _say_unsaved(folder: str, reason: str) -> None:
-    log.warning(f"compiled code is not kept in {folder} ({reason}); set NUMBA_CACHE_DIR to another place")

@@ -1,7 +1,7 @@
 """Decorators that compile with Numba. With NUMBA_DISABLE_JIT=1 the functions run as Python, for debugging.
 
-Private parts of Numba are used here (a dispatcher's `_cache` and `get_call_template`, and the option `_nrt`),
-so pyproject.toml bounds its version. benchmarks/reference_counting.py measures what `_nrt` gains.
+On the versions of Numba that epa was tested with, they add what `private_numba` offers. On any other, they
+use Numba's public options alone, which gives the same results more slowly.
 """
 
 import gc
@@ -12,13 +12,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.types.misc import unliteral
 
-from epa.compiled.cache import ForgivingCache, digest_of, folder_for
+from epa.compiled.cache import digest_of, folder_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILED = not numba.config.DISABLE_JIT
+# Raise the last one once the tests pass with it.
+TESTED_NUMBA = (0, 61) <= numba.version_info.short <= (0, 68)
 
 log = logging.getLogger("epa")
 
@@ -27,31 +28,31 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache the result."""
     if not COMPILED:  # compiled code wraps round and divides by 0 in silence, and kernels rely on that
         return np.errstate(all="ignore")(function)
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     _notice.modules.add(function.__module__)
-    if folder := folder_for(digest_of(function.__module__)):
-        configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-        try:
-            compiled._cache = ForgivingCache(function)
-        finally:
-            numba.config.CACHE_DIR = configured
-    else:
+    folder = folder_for(digest_of(function.__module__))
+    if not folder:
         _notice.text = "Compiling. No cache can be written: set NUMBA_CACHE_DIR to keep the result."
-    return cast(Function, compiled)
+    options = {"nogil": True, "error_model": "numpy"}
+    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        if not TESTED_NUMBA:
+            return cast(Function, numba.njit(cache=bool(folder), **options)(function))
+        from epa.compiled import private_numba
+
+        return cast(Function, private_numba.kernel(function, options, cached=bool(folder)))
+    finally:
+        numba.config.CACHE_DIR = configured
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call and that allocates nothing.
-
-    Without reference counting, passing it a tuple of arrays is free.
-    """
+    """Compile a function that only kernels call and that allocates nothing."""
     digest_of(function.__module__)  # at a module's first decorator, so that every run sees the same globals
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    compiled = numba.njit(error_model="numpy", **options)(function)
-    if COMPILED:  # Numba would compile it afresh for each constant that a caller passes
-        template_for = compiled.get_call_template
-        compiled.get_call_template = lambda args, named: template_for(tuple(map(unliteral, args)), named)
-    return cast(Function, compiled)
+    options = {"error_model": "numpy", "forceinline": True}
+    if not (COMPILED and TESTED_NUMBA):
+        return cast(Function, numba.njit(**options)(function))
+    from epa.compiled import private_numba
+
+    return cast(Function, private_numba.helper(function, options))
 
 
 class _CompilationNotice(event.Listener):  # type: ignore[misc]

@@ -3,12 +3,13 @@ import importlib
 import os
 import subprocess
 import sys
+from pathlib import Path
 
+import numba
 import pytest
-from numba.core.caching import IndexDataCacheFile
 
 import epa
-from epa.compiled import cache
+from epa.compiled import cache, jit
 
 SOURCES = {
     "__init__": "",
@@ -17,6 +18,7 @@ SOURCES = {
     "outer": "from epa.compiled.jit import kernel\nfrom sample.constants import STEP\n"
     "from sample.inner import twice\n@kernel\ndef f(x):\n    return twice(x) + STEP\n",
 }
+on_tested_numba = pytest.mark.skipif(not jit.TESTED_NUMBA, reason="Numba's own cache is in use")
 
 
 @pytest.fixture
@@ -40,23 +42,66 @@ def fresh_kernel(tmp_path, monkeypatch):
     cache.folder_for.cache_clear()
 
 
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def no_space(*_):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@on_tested_numba
 @pytest.mark.parametrize("size", [0, 100])
-def test_a_damaged_cache_is_mended(fresh_kernel, tmp_path, ending, size):
+def test_a_damaged_cache_is_mended(fresh_kernel, tmp_path, size):
     assert fresh_kernel()(3) == 7
-    (file,) = (tmp_path / "cache").rglob(f"*.{ending}")
+    (file,) = (tmp_path / "cache").rglob("*.nbc")
     file.write_bytes(file.read_bytes()[:size])
     for from_cache in False, True:
         f = fresh_kernel()
         assert f(3) == 7 and bool(f.stats.cache_hits) == from_cache
 
 
-def test_a_failed_write_is_only_a_warning(fresh_kernel, monkeypatch, caplog):
-    def fail(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
+@on_tested_numba
+def test_a_failed_write_is_only_a_warning_and_misleads_no_later_run(fresh_kernel, monkeypatch, caplog):
+    assert fresh_kernel()(3) == 7
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", no_space)
+        assert fresh_kernel()(2.5) == 6.0 and "No space left" in caplog.text
+    assert fresh_kernel()(2.5) == 6.0
 
-    monkeypatch.setattr(IndexDataCacheFile, "save", fail)
-    assert fresh_kernel()(3) == 7 and "No space left" in caplog.text
+
+@on_tested_numba
+def test_the_code_for_other_types_is_never_run(fresh_kernel, tmp_path):
+    f = fresh_kernel()
+    assert (f(3), f(2.5)) == (7, 6.0)
+    one, other = (tmp_path / "cache").rglob("*.nbc")
+    one.write_bytes(other.read_bytes())
+    assert (fresh_kernel()(3), fresh_kernel()(2.5)) == (7, 6.0)
+
+
+def test_an_untested_numba_needs_no_private_part_and_still_caches(fresh_kernel, tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "TESTED_NUMBA", False)
+    monkeypatch.delattr("epa.compiled.private_numba", raising=False)
+    monkeypatch.setitem(sys.modules, "epa.compiled.private_numba", None)  # so that importing it fails
+    for from_cache in False, True:
+        f = fresh_kernel()
+        assert f(3) == 7 and bool(f.stats.cache_hits) == from_cache
+    (tmp_path / "sample/inner.py").write_text(SOURCES["inner"].replace("2 *", "5 *"))
+    assert fresh_kernel()(3) == 16
+
+
+def test_code_with_bounds_checks_is_cached_apart(fresh_kernel, monkeypatch):
+    folders = set()
+    for checked in 0, 1:
+        monkeypatch.setattr(numba.config, "BOUNDSCHECK", checked)
+        folders.add(fresh_kernel().stats.cache_path)
+    assert len(folders) == 2
+
+
+def test_where_access_is_denied_a_kernel_runs_without_a_cache(fresh_kernel, monkeypatch):
+    def deny(*_):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", deny)
+    monkeypatch.setattr(jit._notice, "text", jit._notice.text)
+    f = fresh_kernel()
+    assert f(3) == 7 and f.stats.cache_path is None
 
 
 def test_a_change_in_an_imported_helper_or_constant_is_compiled(fresh_kernel, tmp_path):
