@@ -27,7 +27,9 @@ def rank(
     as_json: Json = False,
 ) -> None:
     """Score rankings against the truth that --expertise and --spam planted."""
-    page = out or folder / "ranking.html"
+    from epa.io.atomic import default_file
+
+    page = out or default_file(folder / "ranking.html")
     with progress_bar() as show:
         found = epa.rank(folder, scores, top=top, skills=skill or None, out=page, progress=show)
     answer({**found.summary(), "out": str(page)}, f"{table(found.rows())}\n\nPage: {page}", as_json=as_json)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epa.arguments import plain
 from epa.arrays import Ints, Nodes, read_only
 from epa.errors import InputError
 from epa.limits import require_size
@@ -41,8 +42,8 @@ class Graph:
         directed: bool = False,
         times: Times | None = None,
     ) -> None:
-        self.names = _node_names(nodes)
-        self.directed = directed
+        self.names = _node_names(plain(nodes))
+        self.directed = bool(directed)
         self.origin: dict[str, Any] = {}  # how it was grown or read, for the record of a result
         pairs = _index_pairs(edges, self.n_nodes)
         loops = pairs[:, 0] == pairs[:, 1]

@@ -34,6 +34,7 @@ def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -
     write_page(
         path,
         "result.html",
+        own=True,
         record=record,
         skills=network.skills,
         likeness=_likeness(network),

@@ -57,10 +57,13 @@ def embedded(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(drawn.getvalue()).decode()
 
 
-def write_page(path: PathLike, template: str, **values: Any) -> None:
-    """Fill in a template that extends base.html. Every value is escaped."""
+def write_page(path: PathLike, template: str, *, own: bool = False, **values: Any) -> None:
+    """Fill in a template that extends base.html. Every value is escaped.
+
+    `own` says that the page is the report of the folder that it is written to.
+    """
     page = _templates().get_template(template).render(version=VERSION, **values)
-    with whole_file(path) as scratch:
+    with whole_file(path, own=own) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epa.arrays import Floats, Nodes, read_only
+from epa.io.arrow_input import arrow_file
 from epa.io.tables.csv_text import guard, unguard
 from epa.model.dataset import Attribute
 from epa.model.times import Times, Unit
@@ -171,7 +172,7 @@ def _batches(path: Path, header: Sequence[str], block: int = _LEAST_BLOCK) -> It
         arrow.ReadOptions(block_size=block, use_threads=False),
         arrow.ParseOptions(newlines_in_values=True),
     )
-    with _reading(path), path.open("rb") as file, arrow.open_csv(file, *options, as_text) as reader:
+    with _reading(path), arrow_file(path) as file, arrow.open_csv(file, *options, as_text) as reader:
         yield from reader
 
 
