@@ -15,13 +15,14 @@ from epa.exact.refute.inequalities import pair_refutation, square_refutation, tr
 from epa.exact.refute.linear import refutation_or_mixture
 from epa.exact.refute.subsets import SubsetSearch
 from epa.exact.witness.greedy import greedy_witness
-from epa.exact.witness.local_search import completed_mixture, is_searchable, witness_near
+from epa.exact.witness.local_search import completed_mixture, is_searchable, looks_symmetric, witness_near
 from epa.model.ratios import counts_asked
 
 if TYPE_CHECKING:
     from epa.exact.refute.exhaustive import ExhaustiveSearch
 
 _FEW_SKILLS = 8  # up to here CP-SAT usually answers before the local search has loaded
+_SYMMETRIC_EFFORT = 4  # times that of the other searches, which seldom find a design
 
 Findings = Iterator[Evidence | None]  # witnesses among them are yet to be checked
 
@@ -100,6 +101,11 @@ class FeasibilitySearch:
             found := completed_mixture(self._mixture, counts, question.people, budget, effort)
         ):
             yield Realisation("heuristic", found)
+        if is_searchable(question) and looks_symmetric(counts):
+            longer = _SYMMETRIC_EFFORT * effort
+            yield Realisation(
+                "symmetry", witness_near(counts, question.people, budget, longer, solver="symmetric")
+            )
         if is_searchable(question):
             yield Realisation("heuristic", witness_near(counts, question.people, budget, effort))
 

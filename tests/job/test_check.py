@@ -73,6 +73,7 @@ def test_the_fewest_nodes_are_those_of_brute_force(seed):
     [
         ((7, 3, 1), "yes", "7 elements"),
         ((13, 4, 1), "yes", "13 elements"),
+        ((25, 4, 1), "yes", "50 elements"),
         ((43, 7, 1), "no", "Hasse invariant"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Witnesses from `auto`, run on a problem whose optimum is 0 just when the counts can be met.
+"""Witnesses from a solver, run on a problem whose optimum is 0 just when the counts can be met.
 
 That is the paper's reduction. Each run takes a counted effort, and memory for people × skills.
 """
@@ -24,8 +24,16 @@ def is_searchable(question: Question) -> bool:
     return 0 < question.people * len(question.skills) <= MAX_CELLS
 
 
-def improved_holdings(problem: Problem, start: Holdings | None, budget: Budget, effort: float) -> Holdings:
-    """Run `auto` for a counted effort, so that the clock cannot change what it finds."""
+def looks_symmetric(counts: Ints) -> bool:
+    """Tell whether most skills have the same counts as another, up to their order, as in a block design."""
+    repeats = np.unique(np.sort(counts, axis=1), axis=0, return_counts=True)[1]
+    return bool(2 * repeats[repeats > 1].sum() > len(counts))
+
+
+def improved_holdings(
+    problem: Problem, start: Holdings | None, budget: Budget, effort: float, solver: str = "auto"
+) -> Holdings:
+    """Run the solver for a counted effort, so that the clock cannot change what it finds."""
     from epa.search.solve import search
 
     def watch(share: float | None, best: float) -> None:
@@ -35,7 +43,7 @@ def improved_holdings(problem: Problem, start: Holdings | None, budget: Budget, 
     budget.check()
     result = search(
         problem,
-        "auto",
+        solver,
         stop=Stop(evaluations=max(1, int(min(effort, budget.effort_left()) * EVALUATIONS_PER_EFFORT))),
         seed=budget.seed_for(effort),
         start=start,
@@ -48,14 +56,19 @@ def improved_holdings(problem: Problem, start: Holdings | None, budget: Budget, 
 
 
 def witness_near(
-    counts: Ints | Floats, people: int, budget: Budget, effort: float, given: NDArray[np.bool_] | None = None
+    counts: Ints | Floats,
+    people: int,
+    budget: Budget,
+    effort: float,
+    given: NDArray[np.bool_] | None = None,
+    solver: str = "auto",
 ) -> Witness:
     """Return holdings of `people` whose counts come near `counts`, at the entries `given` or at all."""
     graph, totals = graph_for(people), np.diagonal(counts)
     target = counts / np.where(totals > 0, totals, 1)[:, None]
     np.fill_diagonal(target, totals / graph.n_nodes)
     problem = EPA(graph, Matrix(np.clip(target, 0, 1), given=given))
-    return Witness.of(improved_holdings(problem, None, budget, effort))
+    return Witness.of(improved_holdings(problem, None, budget, effort, solver))
 
 
 def completed_mixture(
