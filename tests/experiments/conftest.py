@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import epa
+from epa.experiments.workers.pool import Pool
 
 _PLUGIN = """
 import ctypes, os, sys, time
@@ -72,3 +73,21 @@ def full_disk():
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
     return FullDisk()
+
+
+@pytest.fixture(scope="session")
+def shared_pool():
+    pool = Pool()
+    yield pool
+    pool.close()
+
+
+@pytest.fixture(autouse=True)
+def shared_workers(shared_pool, monkeypatch):
+    """Keep the built-in solvers' workers between tests: starting one takes longer than most tests do."""
+
+    class SharingPool(Pool):
+        def run(self, task, problem):
+            return shared_pool.run(task, problem) if all(task.solver.built_in) else super().run(task, problem)
+
+    monkeypatch.setattr("epa.experiments.workers.backends.Pool", SharingPool)
