@@ -14,8 +14,8 @@ import pandas as pd
 from cases import print_table, shown
 
 import epa
+from epa.experiments.statistics import ratio_with_interval
 from epa.experiments.tune.goals import SHIFTS
-from epa.experiments.tune.held_out import ratio_with_interval
 from epa.io.config import Config, Weighting
 from epa.model.pattern import root_mean_errors
 

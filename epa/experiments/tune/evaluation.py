@@ -43,8 +43,8 @@ class Evaluator:
                 problem = self.problems[name]
                 rules = self.sizes.scale(stop, problem.nodes, problem.skills) if self.sizes else stop
                 jobs[trial.number, name, seed] = Task(packed, rules, seed, weighting, self.timeout), problem
-        # Case by case, so that a change in the machine's load strikes all trials alike.
-        order = [(trial.number, *case) for case in cases for trial in trials]
+        # Case by case and in alternating order, so that neither load nor warm caches favour one trial's time.
+        order = [(one.number, *case) for n, case in enumerate(cases) for one in trials[:: (-1) ** n]]
         ended = dict(run_all(self.submit, {key: jobs[key] for key in order}))
         return {trial.number: [ended[trial.number, *case] for case in cases] for trial in trials}
 

@@ -124,6 +124,13 @@ class Tuning:
         return found[0] if found else None
 
     @property
+    def baseline(self) -> str:
+        """What trial 0 is, in words. Every gain is stated against it."""
+        if not self.record["setup"].get("implied_threshold"):
+            return "the defaults"
+        return f"the defaults at the implied threshold ({self.history[0].stop['threshold']:g})"
+
+    @property
     def verdict(self) -> str:
         best = self.history[self.best_trial]
         words = []
@@ -132,13 +139,13 @@ class Tuning:
         if self.held_out is None:
             words.append("The study is unfinished; tune again in this folder to go on.")
         elif self.best_trial == 0:
-            words.append("Tuning gained nothing: no trial beat the defaults, so their ratio is exactly 1.")
+            words.append(f"Tuning gained nothing: no trial beat {self.baseline}.")
         else:
             if len(self.record["setup"]["solvers"]) > 1:
                 words.append(
                     f"The best solver is {best.solver}, and the defaults are {self.history[0].solver}'s."
                 )
-            words.append(in_words(self.held_out, self.goal))
+            words.append(in_words(self.held_out, self.goal, self.baseline))
         return " ".join(words)
 
     def summary(self) -> dict[str, Any]:

@@ -69,6 +69,10 @@ class Goal:
         score = measures[self.effort if self.name == "effort" else "error"]
         return measures | {"score": score if max(excess) <= 1 else _MISSED * max(excess)}
 
+    def is_kept(self, result: RunResult) -> bool:
+        """Tell whether a run kept the tolerances, or the budget."""
+        return self._excess(measures_of(result)) <= 1
+
     def values(self, measures: Measures) -> list[float]:
         return [measures[objective] for objective in self.objectives]
 

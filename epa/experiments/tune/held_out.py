@@ -4,15 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from epa.errors import InputError
+from epa.experiments.statistics import ALPHA, ratio_with_interval, signed_rank_p, signed_rank_side
 from epa.experiments.suites.suite import Instance, Suite
 from epa.experiments.tune.evaluation import Case
 from epa.experiments.tune.goals import SHIFTS, Goal, measures_of
 from epa.experiments.workers.tasks import RunResult
 
-_CONFIDENCE = 0.95
 _HOLD_OUT_EVERY = 3
 _FEW = 11  # with fewer instances, the interval is about twice as wide as with the default draws, or more
 _DRAWS = 32  # the interval is then about a third of the spread between instances, either way
@@ -38,7 +37,10 @@ def split(suite: Suite, held_out: Suite | int | None) -> tuple[list[Instance], l
 def compare(
     tuned: Sequence[RunResult], defaults: Sequence[RunResult], cases: Sequence[Case], goal: Goal
 ) -> dict[str, Any]:
-    """Return both sides' measures, and each ratio with its interval over instances (or seeds, for one)."""
+    """Return both sides' measures, each ratio with its interval, and a test of who keeps the limits more.
+
+    Runs on one instance are alike, so the instance is the unit of every test; or the seed, if there is one.
+    """
     by_instance = len({name for name, _ in cases}) > 1
     units: dict[object, list[tuple[RunResult, RunResult]]] = {}
     for (name, seed), *pair in zip(cases, tuned, defaults, strict=True):
@@ -57,16 +59,15 @@ def compare(
         for name in SHIFTS:
             logs = [np.mean([_log_ratio(*pair, name) for pair in unit]) for unit in units.values()]
             comparison["ratios"][name] = ratio_with_interval(logs)
+        more_kept = [
+            sum(goal.is_kept(one) - goal.is_kept(other) for one, other in unit) for unit in units.values()
+        ]
+        comparison["within_test"] = {"side": signed_rank_side(more_kept), "p": signed_rank_p(more_kept)}
     return comparison
 
 
-def ratio_with_interval(logs: Sequence[Any]) -> list[float]:
-    """Return the geometric mean of ratios, given their logarithms, and the ends of Student's interval."""
-    margin = stats.t.ppf((1 + _CONFIDENCE) / 2, len(logs) - 1) * np.std(logs, ddof=1) / np.sqrt(len(logs))
-    return [float(np.exp(np.mean(logs) + sign * margin)) for sign in (0, -1, 1)]
-
-
-def in_words(comparison: Mapping[str, Any], goal: Goal) -> str:
+def in_words(comparison: Mapping[str, Any], goal: Goal, baseline: str = "the defaults") -> str:
+    """Return the verdict. A gain rests on two tests at most, each with a 2.5% chance of a false one."""
     failed = comparison["failed"]
     failures = f" Failed runs: {failed['tuned']} tuned, {failed['defaults']} default." * any(failed.values())
     if not comparison["ratios"]:
@@ -78,18 +79,23 @@ def in_words(comparison: Mapping[str, Any], goal: Goal) -> str:
         for name, (ratio, low, high) in zip(names, ratios, strict=True)
     ]
     words = f"On {comparison['units']} {comparison['unit']}, the tuned settings have {' and '.join(figures)}"
-    words += " of the defaults."
+    words += f" of {baseline}."
     kept, before = comparison["tuned"]["within"], comparison["defaults"]["within"]
     if goal.name == "effort" or min(kept, before) < 1:
         limit = "tolerances" if goal.name == "effort" else "budget"
         words += f" They keep the {limit} in {kept:.0%} of the runs, and the defaults in {before:.0%}."
-    better = any(high < 1 for _, _, high in ratios) or kept > before
+    # A study that an earlier release stored has no such test, and then nothing follows from the shares.
+    test = comparison.get("within_test", {"side": 0, "p": 1})
+    side = test["side"] if test["p"] < ALPHA else 0
+    if kept != before and "within_test" in comparison:
+        words += f" That difference {'is significant' if side else 'may be chance'} (p = {test['p']:.2g})."
+    better = any(high < 1 for _, _, high in ratios) or side > 0
     more_fail = failed["tuned"] > failed["defaults"]
-    worse = any(low > 1 for _, low, _ in ratios) or kept < before or more_fail
+    worse = any(low > 1 for _, low, _ in ratios) or side < 0 or more_fail
     if better:
         conclusion = "Tuning found a trade-off." if worse else "Tuning gained."
-    elif worse and (more_fail or all(ratio >= 1 for ratio, _, _ in ratios)):
-        conclusion = "Tuning lost; keep the defaults."
+    elif worse and (more_fail or side < 0 or all(ratio >= 1 for ratio, _, _ in ratios)):
+        conclusion = f"Tuning lost; keep {baseline}."
     else:
         conclusion = "Tuning shows no clear gain."
         if comparison["unit"] != "fresh seeds" and comparison["units"] < _FEW:

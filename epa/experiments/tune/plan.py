@@ -13,6 +13,7 @@ from epa.experiments.tune.evaluation import Evaluator
 from epa.experiments.tune.goals import Goal
 from epa.experiments.tune.held_out import split
 from epa.experiments.tune.spaces import TUNABLE, Space
+from epa.experiments.tune.thresholds import ImpliedThreshold
 from epa.experiments.workers.backends import MAX_WORKERS
 from epa.experiments.workers.packing import PackedProblem
 from epa.experiments.workers.sources import problem_code
@@ -41,6 +42,7 @@ class SearchSpace:
     parts: list[str]
     stop: Stop
     goal: Goal
+    implied: ImpliedThreshold | None = None
 
     def __post_init__(self) -> None:
         first, *others = self.by_solver.values()
@@ -58,7 +60,9 @@ class SearchSpace:
     def by_solver(self) -> dict[str, Space]:
         alone = len(self.competitors) == 1
         return {
-            label: Space(label, one.solver, self.parts, self.stop, self.goal, alone=alone)
+            label: Space(
+                label, one.solver, self.parts, self.stop, self.goal, alone=alone, implied=self.implied
+            )
             for label, one in self.competitors.items()
         }
 
@@ -84,12 +88,21 @@ class Plan:
     """Divides instances and seeds between the search and the held-out comparison."""
 
     def __init__(
-        self, space: SearchSpace, budget: Budget, suite: Suite, held_out: Suite | int | None
+        self,
+        space: SearchSpace,
+        budget: Budget,
+        suite: Suite,
+        held_out: Suite | int | None,
+        *,
+        implies_threshold: bool = True,
     ) -> None:
         self._arguments = space, budget, suite, held_out
         require_number("trials", budget.trials, len(space.competitors), whole=True)  # each one's defaults
-        self.space, self.suite_name = space, suite.name
         self._training, self._testing = split(suite, held_out)
+        if implies_threshold and space.stop.threshold is None:
+            problems = [instance.problem for instance in self._training]
+            space = replace(space, implied=ImpliedThreshold.of(space.goal, problems))
+        self.space, self.suite_name = space, suite.name
         count = budget.seeds or max(_FEWEST_SEEDS, math.ceil(_FEWEST_RUNS / len(self._training)))
         self._seeds = range(budget.seed, budget.seed + count)
         self._sizes: Sizes | None = _sizes_of(self._training, space.scaled_rules)
@@ -105,14 +118,23 @@ class Plan:
             "seed": self._seeds.start,
             "seeds": len(self._seeds),
             "sizes": self._sizes.record(),
+            "implied_threshold": space.implied is not None,
         }
 
-    def without_sizes(self) -> "Plan":
-        """Return the plan of a study that was stored without sizes: fixed rules, and no drawn instances."""
+    def as_stored(self, setup: Mapping[str, Any]) -> "Plan":
+        """Return the plan that fits a stored study, whose set-up may lack what later releases have added.
+
+        Without sizes its rules are fixed and it holds out no draws. Without an implied threshold its first
+        trial is the plain defaults.
+        """
+        if "implied_threshold" in setup:
+            return self
         space, budget, suite, held_out = self._arguments
-        plan = Plan(space, budget, replace(suite, families=()) if held_out is None else suite, held_out)
-        plan._sizes = None
-        del plan.setup["sizes"]
+        if "sizes" not in setup and held_out is None:
+            suite = replace(suite, families=())
+        plan = Plan(space, budget, suite, held_out, implies_threshold=False)
+        if "sizes" not in setup:
+            plan._sizes = None
         return plan
 
     def training(self, submit: Submit, timeout: float | None) -> Evaluator:

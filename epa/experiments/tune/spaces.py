@@ -1,5 +1,6 @@
 """The settings that tuning may choose for one solver."""
 
+import decimal
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import MISSING, asdict, fields, replace
@@ -9,6 +10,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 from epa.errors import InputError, unknown
 from epa.experiments.tune.goals import Goal
+from epa.experiments.tune.thresholds import ImpliedThreshold
 from epa.io.config import Weighting
 from epa.search.chain import Chain, stages_of
 from epa.search.solver import Solver
@@ -18,6 +20,7 @@ TUNABLE = ("weights", "stopping", "solver")
 
 _WEIGHTS = {"diagonal_factor": FloatDistribution(0.03, 30, log=True), "rarity": FloatDistribution(-0.5, 1)}
 _THRESHOLD = FloatDistribution(1e-10, 1e-2, log=True)
+_SHORT_DECIMAL = decimal.Context(4, decimal.ROUND_DOWN)  # readable in best.toml, and never looser
 _HEADROOM = 4  # without a budget, a trial may take this many times the effort of the defaults,
 _AMPLE = {"evaluations": 200_000, "seconds": 0.25}  # or this much if that is more
 _SPAN = 1000  # from the least budget to the greatest
@@ -31,13 +34,24 @@ class Settings(NamedTuple):
 
 
 class Space:
-    """What the user has set, in the solver's text or as a stop rule, stays fixed; a budget is a ceiling."""
+    """What the user has set, in the solver's text or as a stop rule, stays fixed; a budget is a ceiling.
+
+    With an `implied` threshold, every trial stops at that for its own W, or at a multiple if rules are tuned.
+    """
 
     def __init__(
-        self, label: str, solver: Solver, tune: Collection[str], stop: Stop, goal: Goal, *, alone: bool
+        self,
+        label: str,
+        solver: Solver,
+        tune: Collection[str],
+        stop: Stop,
+        goal: Goal,
+        *,
+        alone: bool,
+        implied: ImpliedThreshold | None,
     ) -> None:
         self.label, self.defaults = label, Settings(solver, stop, None)
-        self._tune, self._goal = tune, goal
+        self._tune, self._goal, self._implied = tune, goal, implied
         self._prefix = "" if alone else f"{label}/"  # ranges differ between solvers, so the names must
         self._own = _declared(solver) if "solver" in tune else {}
 
@@ -59,7 +73,7 @@ class Space:
         stages = stages_of(self.defaults.solver)
         point = {name: getattr(stages[stage], key) for name, (stage, key, _) in self._own.items()}
         point |= {f"weights.{name}": value for name, value in asdict(Weighting()).items()}
-        point |= {"stop.threshold": 0} | {
+        point |= {"stop.threshold": 0, "stop.threshold_factor": 1} | {
             f"stop.{rule}": float(x) for rule, x in longest.get("rules", {}).items()
         }
         return self.nearest({self._prefix + name: value for name, value in point.items()}, longest)
@@ -81,11 +95,12 @@ class Space:
         for position, stage in enumerate(stages_of(self.defaults.solver)):
             own = {key: name for name, (at, key, _) in self._own.items() if at == position and name in chosen}
             stages.append(replace(stage, **{key: chosen[name] for key, name in own.items()}))
-        return Settings(
-            stages[0] if len(stages) == 1 else Chain(tuple(stages)),
-            replace(self.defaults.stop, **under("stop.")),
-            Weighting(**under("weights.")) if under("weights.") else None,
-        )
+        rules, weighting = under("stop."), Weighting(**under("weights.")) if under("weights.") else None
+        if self._implied:
+            threshold = rules.pop("threshold_factor", 1) * self._implied.under(weighting)
+            rules["threshold"] = float(_SHORT_DECIMAL.create_decimal(f"{threshold:.12g}"))
+        solver = stages[0] if len(stages) == 1 else Chain(tuple(stages))
+        return Settings(solver, replace(self.defaults.stop, **rules), weighting)
 
     def _rules(self, longest: Mapping[str, Any]) -> dict[str, BaseDistribution]:
         stop, effort = self.defaults.stop, self._goal.effort
@@ -93,7 +108,9 @@ class Space:
         most[effort] = self._goal.budget or most[effort]
         moves = int(most["evaluations"])
         rules: dict[str, BaseDistribution] = {}
-        if stop.threshold is None:
+        if self._implied:
+            rules["threshold_factor"] = FloatDistribution(1, self._implied.reach, log=True)
+        elif stop.threshold is None:
             rules["threshold"] = _THRESHOLD
         if stop.stall is None:
             rules["stall"] = IntDistribution(

@@ -3,6 +3,7 @@
 import random
 import re
 import sqlite3
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -65,7 +66,9 @@ def _connect(where: object) -> BaseStorage:
         # A connection of our own making: a folder's name may hold signs that a URL reads otherwise.
         return _database(f"sqlite:///{DATABASE}", creator=lambda: sqlite3.connect(where, _BUSY_SECONDS))
     if isinstance(where, str) and "://" not in where and where.endswith(".log"):
-        return JournalStorage(journal.JournalFileBackend(where))
+        # Optuna's usual lock is a symbolic link, which Windows lets only privileged users make.
+        lock = journal.JournalFileOpenLock(where) if sys.platform == "win32" else None
+        return JournalStorage(journal.JournalFileBackend(where, lock))
     if not isinstance(where, str) or not re.match(r"[\w+]+://", where):
         raise InputError(f"the storage is not a URL; {_URL}")
     if any("@" in (match[1] or "") for match in _SECRETS.finditer(where)):

@@ -151,8 +151,8 @@ class Study:
         with errors_in(place):
             require_format(stored.get("format_version", FORMAT_VERSION))
         setup: dict[str, Any] = stored.get("setup", {})
-        if setup and "sizes" not in setup:
-            self.plan = self.plan.without_sizes()
+        if setup:
+            self.plan = self.plan.as_stored(setup)
         different = [key for key in _DIFFERENCES if setup.get(key) != self.plan.setup[key]]
         if different == ["solvers"] and all(
             can_resume({"epa": stored.get("epa"), "settings": setup["solvers"][label]}, one.record())

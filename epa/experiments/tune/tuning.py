@@ -71,9 +71,9 @@ def tune(
     plan = Plan(
         space, budget, as_suite(suite), held_out if isinstance(held_out, int | None) else as_suite(held_out)
     )
-    sampler = Sampler(space.by_solver, aim, seed)
 
     with backend.start() as submit, open_study(location, plan) as stored:
+        sampler = Sampler(stored.plan.space.by_solver, aim, seed)
         try:
             _search(stored, sampler, stored.plan.training(submit, backend.timeout), budget, show)
             show("running the held-out comparison", None)
@@ -108,7 +108,9 @@ def _search(study: Study, sampler: Sampler, evaluator: Evaluator, budget: Budget
 
 def _conclude(study: Study, sampler: Sampler, evaluator: Evaluator) -> Tuning:
     tuning, cases = Tuning(study.folder, study.record), evaluator.cases
-    if [tuple(one["trials"]) for one in study.record["comparisons"]] != tuning.pairs:
+    # A comparison from an earlier release lacks the paired test, and is made again.
+    current = [one for one in study.record["comparisons"] if "within_test" in one or not one["ratios"]]
+    if [tuple(one["trials"]) for one in current] != tuning.pairs:
         numbers = sorted({number for pair in tuning.pairs for number in pair})
         found = evaluator.results([study.trials[number] for number in numbers], cases)
         compared = [

@@ -11,6 +11,7 @@ from truth import naive_pattern
 import epa
 from epa.experiments.tune.goals import goal_of
 from epa.experiments.tune.held_out import compare, in_words, split
+from epa.experiments.tune.thresholds import ImpliedThreshold
 from epa.experiments.workers.execution import Executor
 from epa.experiments.workers.packing import PackedProblem, PackedSolver
 from epa.experiments.workers.tasks import RunResult, Task
@@ -107,3 +108,44 @@ def test_held_out_instances_are_never_tuned_on(smoke):
     training, testing = split(smoke, None)
     assert (len(training), len(testing), len({*training, *testing})) == (5, 3, 8)
     assert [one.name for one in split(smoke.select("dense-*"), smoke.select("*-4"))[1]] == ["rounded-4"]
+
+
+@pytest.mark.parametrize("aim", [goal(tolerance=0.012), goal(budget=100), goal()], ids=lambda aim: aim.name)
+def test_identical_settings_seldom_show_a_gain(aim):
+    """Instances differ, seeds add noise, and many runs miss the tolerance or the budget."""
+    rng, cases = np.random.default_rng(0), [(f"i{n}", seed) for n in range(12) for seed in range(2)]
+    gains = 0
+    for _ in range(200):
+        levels = np.repeat(rng.lognormal(0, 0.3, (12, 1)), 2, axis=0)
+        sides = [
+            [ended(*run) for run in levels * rng.lognormal(np.log([0.01, 170]), 0.3, (24, 2))] for _ in "ab"
+        ]
+        gains += in_words(compare(*sides, cases, aim), aim).startswith("Tuning gained")
+    assert gains <= 0.05 * 200
+
+
+def test_keeping_a_tolerance_more_often_is_a_gain_only_on_enough_instances():
+    aim, cases = goal(tolerance=0.1), [(f"i{n}", seed) for n in range(32) for seed in range(3)]
+
+    def verdict(misses):
+        defaults = [ended(0.2 if run < misses else 0.05) for run in range(96)]
+        return in_words(compare([ended(0.05)] * 96, defaults, cases, aim), aim)
+
+    assert verdict(1).startswith("Tuning shows no clear gain") and "may be chance (p = 1)" in verdict(1)
+    assert verdict(15).startswith("Tuning shows no clear gain")  # 5 instances: p = 2 / 2⁵
+    assert verdict(18).startswith("Tuning gained") and "is significant (p = 0.031)" in verdict(18)
+
+
+@pytest.mark.parametrize("weighting", [None, Weighting(diagonal_factor=0.2, rarity=0.7)])
+@pytest.mark.parametrize("tolerances", [(None, 0.02), (0.01, None), (0.001, 0.05)])
+def test_no_delta_below_the_implied_threshold_hides_a_missed_tolerance(smoke, tolerances, weighting):
+    problem, rng = smoke["example"].problem, np.random.default_rng(0)
+    aim = goal_of(None, epa.Stop(), tolerances, solvers=1, stopping=True)
+    threshold = ImpliedThreshold.of(aim, [problem]).under(weighting)
+    weights = weighting.matrix(problem.target) if weighting else problem.weights
+    errors = rng.normal(size=(500, 5, 5)) ** 9  # a few entries have most of the error
+    errors *= np.sqrt(threshold / ((weights * errors) ** 2).mean(axis=(1, 2), keepdims=True))
+    for tolerance, entries in zip(tolerances, (np.eye(5) == 1, np.eye(5) == 0), strict=True):
+        assert np.sqrt((errors[:, entries] ** 2).mean(axis=1)).max() <= (tolerance or 1) * (1 + 1e-9)
+    if weighting is None and tolerances[0] is None:
+        assert threshold == pytest.approx(0.02**2 * 4 / 5)

@@ -6,12 +6,14 @@ import sys
 import traceback
 from dataclasses import dataclass, replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import optuna
 import pandas as pd
 import pytest
 
 import epa
+from epa.experiments.tune.storage import opened
 from epa.experiments.tune.tuning import redraw
 
 QUICK = {"workers": 1, "report": False}
@@ -211,17 +213,64 @@ def test_the_frozen_sample_is_redrawn_without_its_storage(tmp_path):
         redraw(folder)
 
 
+def store(record, folder):
+    """Make the database that a frozen tune.json is a copy of."""
+    (folder / "tune.json").write_text(json.dumps(record))
+    values = [0] * (3 if record["setup"]["goal"]["name"] == "pareto" else 1)
+    study = optuna.create_study(
+        storage=f"sqlite:///{folder}/study.db", study_name="epa", directions=["minimize"] * len(values)
+    )
+    study.set_user_attr("epa", {"format_version": 1, "setup": record["setup"]})
+    for trial in record["trials"]:
+        study.add_trial(optuna.trial.create_trial(values=values, user_attrs={"epa": trial}))
+
+
+def test_a_study_of_the_second_release_goes_on_against_its_own_baseline(smoke, tmp_path, monkeypatch):
+    for module in "folders", "tune.study":  # nothing stored may depend on the format that is written today
+        monkeypatch.setattr(f"epa.experiments.{module}.FORMAT_VERSION", 7)
+    monkeypatch.setattr("epa.io.formats.require_format.__defaults__", (7,))
+    folder = shutil.copytree(Path(__file__).parent / "release-0.2-folder", tmp_path / "tune")
+    record = json.loads((folder / "tune.json").read_text())
+    store(record, folder)
+    options = {"tune": "stopping", "cooccurrence_tolerance": 0.05, "seeds": 1, "trials": 5, **QUICK}
+    resumed = epa.tune(smoke.select("rounded-4"), "local-search", out=folder, **options)
+    assert (
+        resumed.record["trials"][:-1] == record["trials"]
+        and "stop.threshold" in resumed.history[4].parameters
+    )
+    assert "of the defaults." in resumed.verdict and resumed.held_out["within_test"]["p"] == 1
+
+
+def test_a_study_for_a_tolerance_starts_from_the_implied_threshold(smoke, tmp_path):
+    options = {"cooccurrence_tolerance": 0.05, "trials": 4, "seeds": 1, "tune": "stopping", **QUICK}
+    problem = smoke["dense-4"].problem
+    study = epa.tune(problem, "local-search", out=tmp_path / "implied", **options)
+    assert study.config_of(0).stop_for(problem).threshold == pytest.approx(0.05**2 * 3 / 4)
+    assert study.measured[0]["evaluations"] == pytest.approx(
+        epa.solve(problem, "local-search", stop=epa.Stop(threshold=0.001875)).evaluations
+    )
+    assert study.trials.stop_threshold.between(0.001875, 4 * 0.001875).all()
+    assert "the defaults at the implied threshold (0.001875)" in study.verdict
+    own = epa.tune(problem, "local-search", out=tmp_path / "own", stop=epa.Stop(threshold=1e-4), **options)
+    assert set(own.trials.stop_threshold) == {1e-4} and "implied" not in own.verdict
+
+
+def test_a_journal_needs_no_symbolic_link_on_windows(tmp_path, monkeypatch):
+    def refuse(*paths):
+        raise OSError(22, "A required privilege is not held by the client")
+
+    monkeypatch.setattr("os.symlink", refuse)
+    monkeypatch.setattr("epa.experiments.tune.storage.sys", SimpleNamespace(platform="win32"))
+    with opened(str(tmp_path / "trials.log")) as storage:
+        optuna.create_study(storage=storage, study_name="mine")
+        assert optuna.get_all_study_names(storage) == ["mine"]
+
+
 def test_a_released_study_resumes_though_its_solver_has_changed(smoke, tmp_path, caplog):
     folder = shutil.copytree(Path(__file__).parent / "release-folder", tmp_path / "tune")
     record = json.loads((folder / "tune.json").read_text().replace("422c786951d6109f", "0" * 16))
     record["trials"][1]["parameters"]["weights.rarity"] = 1.5  # as if the range had been wider
-    (folder / "tune.json").write_text(json.dumps(record))
-    study = optuna.create_study(
-        storage=f"sqlite:///{folder}/study.db", study_name="epa", directions=["minimize"] * 3
-    )
-    study.set_user_attr("epa", {"format_version": 1, "setup": record["setup"]})
-    for trial in record["trials"]:
-        study.add_trial(optuna.trial.create_trial(values=[0, 0, 0], user_attrs={"epa": trial}))
+    store(record, folder)
     options = {"tune": "weights", "seed": 1, "seeds": 1, "trials": len(record["trials"]) + 1, **QUICK}
     suite = replace(smoke.select("rounded-4"), families=epa.load_suite("noisy").families)
     resumed = epa.tune(suite, "local-search", out=folder, **options)
