@@ -5,6 +5,8 @@ from epa.errors import InputError
 MAX_NODES = 10_000_000
 MAX_EDGES = 100_000_000
 MAX_SKILLS = 2_000
+MAX_ATTRIBUTES = 20
+MAX_CATEGORIES = 100  # the values of one attribute
 MAX_CELLS = 500_000_000  # nodes × skills: holdings take a byte a cell, and a run keeps a few copies
 
 

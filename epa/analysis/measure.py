@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from epa.analysis.measurement import Measurement, pair_counts
-from epa.analysis.population import check_choice, choose_skills, on_graph, rank_skills
+from epa.analysis.population import SkillChoice, choose_skills, match_people, moved_to, rank_skills
 from epa.errors import InputError, require_number, require_seed
 from epa.io.graphs.source import open_graph, refuse_graph_reading
 from epa.io.matrices.counts import read_counts
@@ -52,7 +53,7 @@ def measure_pattern(
     people whom the table leaves out. The options from `form` to `encoding` settle how the table is read.
     With `sample`, M is measured on `sample_size` nodes (a number or a share) that a crawl of `graph` finds.
     """
-    check_choice(top, min_share)
+    choice = SkillChoice.of(locals())
     _check_options(graph, nodes, sample, sample_size, seed)
     request, reading = Request.of(TableReading.of(locals())), GraphReading.of(locals())
     if graph is None:
@@ -64,12 +65,12 @@ def measure_pattern(
             raise InputError(
                 f"counts need the number of people, and cannot be sampled; give {option('nodes')}"
             )
-        return _from_counts(people, nodes or graph.n_nodes, request, skills, top, min_share)
+        return _from_counts(people, nodes or graph.n_nodes, request, choice)
     found = read_people(people, request)
     if graph is not None:
-        found = on_graph(found, graph, drop_unmatched=True)
+        found = moved_to(found, match_people([found], graph, "drop")[1][0], graph.n_nodes)
     n = _number_of_people(found, nodes)
-    kept = choose_skills(found, n, skills, top, min_share)
+    kept = choose_skills(found.held, found.skills, n, choice, found.source)
     held, names = found.held[:, kept], [found.skills[skill] for skill in kept]
     whole = Measurement(
         pair_counts(held), n, names, form=found.form, reading=found.reading, source=found.source
@@ -81,15 +82,12 @@ def measure_pattern(
     return measure_sample(whole, held, graph, sample, sample_size, seed)
 
 
-def _from_counts(
-    table: Any, people: int, request: Request, skills: Iterable[str] | None, top: int | None, min_share: float
-) -> Measurement:
+def _from_counts(table: Any, people: int, request: Request, choice: SkillChoice) -> Measurement:
     given = read_counts(table, people, sheet=request.sheet, encoding=request.encoding)
     counts = given.values.astype(np.int64)
-    wanted = given.skills if skills is None else skills  # the table's own order
-    kept = rank_skills(
-        given.skills, np.diagonal(counts).tolist(), people, wanted, top, min_share, given.source
-    )
+    if choice.skills is None:
+        choice = replace(choice, skills=given.skills)  # the table's own order
+    kept = rank_skills(given.skills, np.diagonal(counts).tolist(), people, choice, given.source)
     names, reading = [given.skills[skill] for skill in kept], "counts of the holders of each pair of skills"
     return Measurement(
         counts[np.ix_(kept, kept)], people, names, form="counts", reading=reading, source=given.source

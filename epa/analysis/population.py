@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,100 +11,166 @@ from scipy import sparse
 from epa.arrays import Holdings, Ints
 from epa.errors import InputError, require_number, unknown
 from epa.io.graphs.listing import LabelledGraph, counted
-from epa.io.options import TableReading
+from epa.io.options import OptionGroup, TableReading
 from epa.io.people.files import read_people
-from epa.io.people.records import Endorsements, People
+from epa.io.people.records import Held, People, renumbered
 from epa.io.people.request import Request, several
 from epa.io.tables.headers import some
 from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import without_point
-from epa.limits import MAX_SKILLS, require_size
+from epa.io.tables.questions import handle
+from epa.limits import MAX_SKILLS
+from epa.model.dataset import Attribute
 from epa.model.graph import Graph
 from epa.spelling import option
+
+_SEARCHED_COLUMNS = 50  # for the names of nodes; a wide table may have thousands
 
 log = logging.getLogger("epa")
 
 
+@dataclass(frozen=True, kw_only=True)
+class SkillChoice(OptionGroup):
+    """Of the listed `skills`, or of all, keep the `top` commonest that `min_share` of the people hold."""
+
+    top: int | None = None
+    skills: Iterable[str] | None = None
+    min_share: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.top is not None:
+            require_number(option("top"), self.top, 1, 10**12, whole=True)
+        require_number(option("min_share"), self.min_share, 0, 1)
+        object.__setattr__(self, "skills", several(self.skills))  # an iterator could be read only once
+
+
+class Triples(NamedTuple):
+    endorser: Ints
+    endorsee: Ints
+    skill: Ints
+
+
 class Population(NamedTuple):
     skills: tuple[str, ...]
-    holdings: Holdings  # nodes × skills, in the graph's order
-    endorsements: Endorsements | None  # indices of nodes and of `skills`, if the table lists endorsements
+    holdings: Holdings
+    endorsements: Any
 
 
-def read_population(
-    people: Any,
-    graph: Graph,
-    *,
-    top: int | None = None,
-    skills: Iterable[str] | None = None,
-    min_share: float = 0.0,
-    drop_unmatched: bool = False,
-    **reading: Any,
-) -> Population:
-    """Read who holds what among the nodes of `graph`. The options are those of `measure_pattern`.
-
-    People who are not in the graph are refused, or with `drop_unmatched` left out and counted aloud.
-    """
-    check_choice(top, min_share)
-    found = on_graph(
-        read_people(people, Request.of(TableReading(**reading))), graph, drop_unmatched=drop_unmatched
-    )
-    kept = choose_skills(found, graph.n_nodes, skills, top, min_share)
-    require_size(nodes=graph.n_nodes, skills=len(kept), source=found.source)
-    endorsements = found.endorsements
-    if endorsements is not None:
-        positions = np.full(len(found.skills), -1)
-        positions[kept] = np.arange(len(kept))
-        endorsements = endorsements.renumbered(np.arange(graph.n_nodes), positions).distinct()
+def read_population(people: Any, graph: Graph, *, drop_unmatched: bool = False, **reading: Any) -> Population:
+    """Read who holds what among the nodes of `graph`. `read_dataset` reads more."""
+    found = read_people(people, Request.of(TableReading.of(reading)))
+    places = match_people([found], graph, "drop" if drop_unmatched else "ask")[1][0]
+    found = moved_to(found, places, graph.n_nodes)
+    kept = choose_skills(found.held, found.skills, graph.n_nodes, SkillChoice.of(reading), found.source)
+    positions = np.full(len(found.skills), -1)
+    positions[kept] = np.arange(len(kept))
+    table = found.endorsements and renumbered(found.endorsements, np.arange(graph.n_nodes), positions)
+    endorsements = table and Triples(*np.unique(table[:3], axis=1))
     holdings = np.ascontiguousarray(found.held[:, kept].toarray(), bool)
     return Population(tuple(found.skills[skill] for skill in kept), holdings, endorsements)
 
 
-def check_choice(top: int | None, min_share: float) -> None:
-    if top is not None:
-        require_number(option("top"), top, 1, 10**12, whole=True)
-    require_number(option("min_share"), min_share, 0, 1)
+def match_people(tables: Sequence[People], graph: Graph, unmatched: str) -> tuple[Graph, list[Ints]]:
+    """Return the graph, and for each table its people's nodes.
+
+    People who are not in the graph are refused if `unmatched` is "ask", get the node -1 if it is "drop", and
+    become new nodes of the graph if it is "keep".
+    """
+    added: dict[str, int] = {}
+    places = []
+    for found in tables:
+        names = _row_numbers(found, graph) if found.names is None else found.names
+        places.append(nodes := _places(found, names, graph))
+        if not len(rows := np.flatnonzero(nodes < 0)):
+            continue
+        shown, count = some([repr(names[row]) for row in rows], 3), f"{len(rows):,} of {len(nodes):,}"
+        if unmatched == "ask":
+            raise InputError(
+                f"{found.source}: {len(rows):,} of its {len(nodes):,} people are not in the graph ({shown}); "
+                f"use the same names in both, or give {option('keep_unmatched', True)} to keep them without "
+                f"edges, or {option('drop_unmatched', True)} to leave them "
+                f"out{_better_column(found, graph, nodes)}"
+            )
+        if unmatched == "drop":
+            log.warning(
+                f"{found.source}: left out people who are not in the graph: {shown} ({count})"
+                + _better_column(found, graph, nodes)
+            )
+        else:
+            log.info(f"{found.source}: added people who are not in the graph: {shown} ({count})")
+            nodes[rows] = [
+                added.setdefault(without_point(names[r]), graph.n_nodes + len(added)) for r in rows
+            ]
+    if added:
+        graph = Graph(graph.edges, [*graph.names, *added], directed=graph.directed)
+    return graph, places
 
 
-def on_graph(found: People, graph: Graph, *, drop_unmatched: bool) -> People:
-    """Return the holdings of the graph's nodes, in its order."""
-    places = _places(found, graph, drop_unmatched)
-    entries = found.held.tocoo()
-    kept = places[entries.row] >= 0
-    held = sparse.csr_array(
-        (entries.data[kept], (places[entries.row[kept]], entries.col[kept])),
-        shape=(graph.n_nodes, len(found.skills)),
+def moved_to(found: People, places: Ints, nodes: int) -> People:
+    """Return the people as the graph's nodes, given each person's node or -1."""
+    people, skills = found.held.nonzero()
+    kept = places[people] >= 0
+    entries = np.ones(kept.sum(), bool), (places[people[kept]], skills[kept])
+    return replace(
+        found,
+        held=sparse.csr_array(entries, shape=(nodes, len(found.skills))),
+        names=None,
+        blank_rows=0,
+        endorsements=found.endorsements
+        and renumbered(found.endorsements, places, np.arange(len(found.skills))),
+        attributes={key: _moved(one, places, nodes, found.source) for key, one in found.attributes.items()},
     )
-    endorsements = found.endorsements and found.endorsements.renumbered(places, np.arange(len(found.skills)))
-    return replace(found, held=held, names=None, blank_rows=0, endorsements=endorsements)
 
 
-def _places(found: People, graph: Graph, drop_unmatched: bool) -> Ints:
+def _moved(attribute: Attribute, places: Ints, nodes: int, source: str) -> Attribute:
+    values = np.full(nodes, np.nan)
+    values[places[places >= 0]] = attribute.values[places >= 0]
+    if np.isnan(values).all():
+        raise InputError(f"{source}: no node of the graph has a value of {attribute.name!r}; leave it out")
+    if unlisted := nodes - int((places >= 0).sum()):
+        log.info(f"{source} has no row for {unlisted:,} nodes, so their {attribute.name!r} is missing")
+    if attribute.categories is None:
+        return attribute._replace(values=values)
+    known = ~np.isnan(values)
+    used, values[known] = np.unique(values[known], return_inverse=True)
+    return Attribute(attribute.name, values, tuple(attribute.categories[int(code)] for code in used))
+
+
+def _places(found: People, names: list[str], graph: Graph) -> Ints:
     """Return each person's node, or -1."""
-    names = _row_numbers(found, graph) if found.names is None else found.names
-    places = _find(names, list(map(str, graph.names)))
+    places = _nodes_named(names, graph)
     if (places < 0).sum() == 1 and len(names) == graph.n_nodes > 2:
         _refuse_shifted(names, graph, found.source)
-    if isinstance(graph, LabelledGraph) and (places < 0).any():
-        places = max(places, _find(names, graph.ids), key=lambda nodes: int((nodes >= 0).sum()))
-    unmatched = [repr(names[row]) for row in np.flatnonzero(places < 0)]
-    if len(unmatched) == len(places):
+    if len(places) and (places < 0).all():
         raise InputError(
-            f"{found.source} names {some(unmatched, 3)} and the graph names "
+            f"{found.source} names {some([repr(name) for name in names], 3)} and the graph names "
             f"{some([repr(name) for name in graph.names[:3]])}; use the same names in both"
-        )
-    if unmatched and not drop_unmatched:
-        raise InputError(
-            f"{found.source}: {len(unmatched):,} of its {len(places):,} people are not in the graph "
-            f"({some(unmatched, 3)}); use the same names in both, or give {option('drop_unmatched', True)} "
-            "to leave them out"
-        )
-    if unmatched:
-        log.warning(
-            f"{found.source}: left out people who are not in the graph: {some(unmatched, 3)} "
-            f"({len(unmatched):,} of {len(places):,})"
+            + _better_column(found, graph, places)
         )
     return places
+
+
+def _nodes_named(names: Sequence[str], graph: Graph) -> Ints:
+    """A table may use the labels of a graph's file, or its ids."""
+    places = _find(names, list(map(str, graph.names)))
+    if isinstance(graph, LabelledGraph) and (places < 0).any():
+        return max(places, _find(names, graph.ids), key=lambda nodes: int((nodes >= 0).sum()))
+    return places
+
+
+def _better_column(found: People, graph: Graph, places: Ints) -> str:
+    """Return the end of a message that offers a column with more of the graph's names, if there is one."""
+    if (table := found.table) is None or found.endorsements is not None:
+        return ""
+    columns = range(min(table.width, _SEARCHED_COLUMNS))
+    matches = [int((_nodes_named(table[column].values, graph) >= 0).sum()) for column in columns]
+    best = int(np.argmax(matches))
+    if matches[best] <= max((places >= 0).sum(), min(len(places), graph.n_nodes) / 2):
+        return ""
+    return (
+        f". Column {table.title(best)} names {matches[best]:,} of the graph's nodes; if it holds the people, "
+        f"give {option('person', handle(table, best))}"
+    )
 
 
 def _refuse_shifted(names: list[str], graph: Graph, source: str) -> None:
@@ -125,7 +191,8 @@ def _row_numbers(found: People, graph: Graph) -> list[str]:
     if not found.is_matrix:
         raise InputError(
             f"{found.source} does not name each person once, so it cannot be matched to a graph; "
-            f"choose the column of node names with {option('person')}"
+            "choose the column of node names with "
+            f"{option('person')}{_better_column(found, graph, np.full(rows, -1))}"
         )
     nodes = {without_point(str(name)) for name in graph.names}
     first = 0 if "0" in nodes else 1
@@ -136,6 +203,14 @@ def _row_numbers(found: People, graph: Graph) -> list[str]:
             f"{found.source} has {rows:,} rows without names, and cannot be matched to a graph of "
             f"{graph.n_nodes:,} nodes such as {graph.names[0]!r}; number the nodes as the rows, from 0 to "
             f"{rows - 1:,} or from 1 to {rows:,}, or choose a column of node names with {option('person')}"
+            + _better_column(found, graph, np.full(rows, -1))
+        )
+    order = [int(without_point(str(name))) for name in graph.names]
+    if not graph.origin and order != sorted(order):
+        log.warning(
+            f"{found.source}: its rows are matched to nodes by number, but the graph keeps its nodes in "
+            f"another order ({some(list(map(str, order)), 3)}); if the rows follow that order, give a "
+            "DataFrame whose index is the nodes"
         )
     log.info(f"{found.source}: took the first row as node {first}, the second as node {first + 1}, and so on")
     return numbers
@@ -149,38 +224,32 @@ def _find(people: Sequence[str], nodes: Sequence[str]) -> Ints:
 
 
 def choose_skills(
-    found: People, people: int, wanted: Iterable[str] | None, top: int | None, min_share: float
+    held: Held, names: Sequence[str], people: int, choice: SkillChoice, source: str
 ) -> list[int]:
     """Return the skills to keep: in the order asked for, or else the most common first."""
-    if not found.held.nnz:
+    if not held.nnz:
         raise InputError(
-            f"{found.source}: nobody has a skill; choose the column of skills with "
+            f"{source}: nobody has a skill; choose the column of skills with "
             f"{option('columns', flag='column')}"
         )
-    holders = np.bincount(found.held.indices, minlength=len(found.skills)).tolist()
-    kept = rank_skills(found.skills, holders, people, wanted, top, min_share, found.source)
-    warn_of_lookalikes(found.skills, "skills", found.source, among=[found.skills[skill] for skill in kept])
+    holders = np.bincount(held.indices, minlength=len(names)).tolist()
+    kept = rank_skills(names, holders, people, choice, source)
+    warn_of_lookalikes(names, "skills", source, among=[names[skill] for skill in kept])
     return kept
 
 
 def rank_skills(
-    names: Sequence[str],
-    holders: Sequence[int],
-    people: int,
-    wanted: Iterable[str] | None,
-    top: int | None,
-    min_share: float,
-    source: str,
+    names: Sequence[str], holders: Sequence[int], people: int, choice: SkillChoice, source: str
 ) -> list[int]:
     pool = order = sorted(range(len(holders)), key=lambda skill: (-holders[skill], names[skill]))
-    if (asked := several(wanted)) is not None:
+    if (asked := several(choice.skills)) is not None:
         index = {names[skill].strip(): skill for skill in order}
         if absent := [name for name in asked if str(name).strip() not in index]:
             likely = sorted(index, key=lambda name: name.casefold() != str(absent[0]).strip().casefold())[:30]
             raise InputError(f"{source}: {unknown('skill', absent[0], likely)}{', …' * (len(index) > 30)}")
         pool = list(dict.fromkeys(index[str(name).strip()] for name in asked))
-    allowed = {skill for skill in pool if holders[skill] / people >= min_share}
-    best = set([skill for skill in order if skill in allowed][:top])
+    allowed = {skill for skill in pool if holders[skill] / people >= choice.min_share}
+    best = set([skill for skill in order if skill in allowed][: choice.top])
     if not best:
         share = max((holders[skill] for skill in pool), default=0) / people
         raise InputError(

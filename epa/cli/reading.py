@@ -9,6 +9,7 @@ import epa
 from epa.cli.flag_groups import GRAPH, GRAPH_ALONE, PEOPLE_HELP, SKILL_CHOICE, TABLE, with_flags
 from epa.cli.options import Json, Seed
 from epa.cli.output import answer, progress_bar, table
+from epa.io.atomic import require_writable_file
 
 _SHOWN_SKILLS = 10
 
@@ -48,9 +49,7 @@ def pattern(
     **options: Any,
 ) -> None:
     """Measure the target M on real people."""
-    for given in people, graph:
-        if given and out.exists() and given.exists() and out.samefile(given):
-            raise epa.InputError(f"--out is {out}, which would overwrite the input; give another file")
+    require_writable_file(out, inputs=[people, graph])
     with progress_bar() as show:
         show("measuring", None)
         measured = epa.measure_pattern(

@@ -24,7 +24,11 @@ class OptionGroup:
     def given(self, group: type["OptionGroup"] | None = None) -> dict[str, Any]:
         """Return the options that differ from their defaults: all of them, or those of one `group`."""
         values = ((field, getattr(self, field.name)) for field in fields(group or self))
-        return {field.name: value for field, value in values if value is not field.default}
+        return {field.name: value for field, value in values if _differs(value, field.default)}
+
+
+def _differs(value: object, default: object) -> bool:
+    return value is not None if default is None else value != default
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,6 +27,7 @@ class GraphSource:
     graph: Graph
     node_table: Callable[[], Table]  # a row for each node of `graph`
     edge_table: Callable[[], tuple[Nodes, Table]]  # the edges as they were listed, and a row for each
+    file: Any = None  # the path, if the graph was read from one
 
     def edge_times(self, reading: TimeReading) -> Times | None:
         """Return the earliest time of each of `graph.edges`, or None if the source has no times."""
@@ -61,6 +62,7 @@ def open_graph(graph: Any, reading: GraphReading) -> GraphSource:
         read,
         lambda: table_of_data(listing.node_data, read.n_nodes, str(graph), "node"),
         lambda: (listing.pairs, edge_data()),
+        graph,
     )
 
 

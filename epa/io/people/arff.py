@@ -6,7 +6,8 @@ SciPy's reader takes neither sparse rows nor text.
 import logging
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from epa.errors import InputError
 from epa.io.atomic import PathLike
 from epa.io.graphs.listing import unescaped
 from epa.io.people.marks import is_mark
-from epa.io.people.request import Request
 from epa.io.tables.columns import Column
 from epa.io.tables.headers import some
 from epa.io.tables.questions import columns_option
@@ -49,16 +49,18 @@ def is_arff(data: bytes) -> bool:
     return bool(re.match(rb"\s*+(?:%.*+\s*+)*+@relation\b", data, re.IGNORECASE))
 
 
-def read_arff(data: bytes, path: PathLike, request: Request) -> tuple[Table, list[int]]:
-    """Return the table, and the columns of its labels unless the user has chosen or nothing shows them."""
+def read_arff(
+    data: bytes,
+    path: PathLike,
+) -> tuple[Table, Callable[[], list[int]]]:
+    """Return the table, and a function that finds the columns of its labels."""
     sheet = Sheet(str(path))
     sheet.unit = "line"
     numbered = enumerate(map(str.strip, data.decode().split("\n")), 1)
     lines = ((number, line) for number, line in numbered if line and line[0] != "%")
     relation, attributes = next(lines)[1], _attributes(sheet, lines)
     table = _table(sheet, attributes, list(lines))
-    is_open = not request.columns and request.form in (None, "wide")
-    return table, _labels(path, relation, attributes) if is_open else []
+    return table, partial(_labels, path, relation, attributes)
 
 
 def _attributes(sheet: Sheet, lines: Iterator[tuple[int, str]]) -> list[_Attribute]:

@@ -1,7 +1,10 @@
 """Read people and their skills from a file in any format, or from a DataFrame or an array."""
 
 import logging
-from dataclasses import replace
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from epa.errors import InputError
@@ -10,21 +13,23 @@ from epa.io.people.arff import is_arff, read_arff
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.header import table_in
 from epa.io.people.json_people import table_from_json
-from epa.io.people.label_arrays import people_in_array, people_in_arrays
+from epa.io.people.label_arrays import people_in_arrays
 from epa.io.people.other_rows import only_people
-from epa.io.people.reading import people_in
-from epa.io.people.records import People
+from epa.io.people.reading import attributes_in, people_in
+from epa.io.people.records import People, without_skills
 from epa.io.people.request import Request
-from epa.io.people.roles import find_roles
+from epa.io.people.roles import find_roles, person_beside_attributes
 from epa.io.people.selection import Selection, select_columns
 from epa.io.people.surveys import without_extra_headers
 from epa.io.people.titles import Identifies, identifies, is_amount, names
-from epa.io.tables.arrays import read_arrays
+from epa.io.tables.arrays import UNNAMED, Arrays, read_arrays
 from epa.io.tables.frames import from_frame, from_parquet
+from epa.io.tables.headers import below_titles
 from epa.io.tables.json_text import parsed_json
 from epa.io.tables.lookalikes import warn_of_lookalikes
+from epa.io.tables.numbers import is_number
 from epa.io.tables.questions import columns_option, counts_advice
-from epa.io.tables.sheets import TextSheet
+from epa.io.tables.sheets import Sheet, TextSheet
 from epa.io.tables.signatures import holds_arrays, is_parquet, refuse_foreign_table
 from epa.io.tables.table import Table, open_sheet
 from epa.io.tables.text import read_bytes
@@ -35,23 +40,79 @@ _MANY_SKILLS = 5  # for each person: more suggest a table that lies on its side
 log = logging.getLogger("epa")
 
 
+@dataclass(frozen=True)
+class PeopleFile:
+    """A file or an object as it was opened, before anything is made of its columns."""
+
+    source: str
+    content: Table | Sheet | Arrays
+    find_labels: Callable[[], list[int]] = list  # the columns that the file itself declares to be skills
+
+    @property
+    def has_arrays(self) -> bool:
+        return isinstance(self.content, dict)
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """The names of its columns or arrays. In a sheet, the cells of any row that could be the header."""
+        if isinstance(self.content, Table):
+            return self.content.header or []
+        if isinstance(self.content, dict):
+            return list(self.content)
+        sheet = self.content
+        rows = [row.cells for row in (sheet.head[0], below_titles(sheet.head)[0])] if sheet.head else []
+        if isinstance(sheet, TextSheet):
+            rows += [sheet.split(comment.lstrip("#%/ \t")) for comment in sheet.comments()[-1:]]
+        return list(dict.fromkeys(cell for cells in rows for cell in cells if not is_number(cell)))
+
+    def has(self, title: str) -> bool:
+        title = title.partition(":")[0] if self.has_arrays else title
+        return title.strip().casefold() in map(str.casefold, self.titles)
+
+
 def read_people(people: Any, request: Request) -> People:
+    return people_of(open_people(people, request), request)
+
+
+def open_people(people: Any, request: Request, name: str | None = None) -> PeopleFile:
+    """Take a path, a DataFrame or an array. Messages call the last two by `name`."""
     if request.form == "counts":
         raise InputError(
             f"counts do not say who holds what; give a table of people, without {option('form')}"
         )
     if hasattr(people, "iloc"):
-        found = _from_table(
-            from_frame(people if people.ndim == 2 else people.to_frame(), "the table"), request
-        )
-    elif hasattr(people, "shape") and hasattr(people, "dtype"):
-        found = people_in_array(people, "the array", request)
-    elif isinstance(people, str) or hasattr(people, "__fspath__"):
-        found = _from_file(people, request)
-    else:
+        table = from_frame(people if people.ndim == 2 else people.to_frame(), name or "the table")
+        return PeopleFile(table.source, table)
+    if hasattr(people, "shape") and hasattr(people, "dtype"):
+        return PeopleFile(name or "the array", {UNNAMED: people})
+    if not isinstance(people, str | os.PathLike):
         raise InputError(
             f"the table is a {type(people).__name__}; give the path of a file, a pandas DataFrame or an array"
         )
+    data, source = read_bytes(people), str(people)
+    if is_parquet(data):
+        return PeopleFile(source, from_parquet(data, source))
+    if holds_arrays(data):
+        return PeopleFile(source, read_arrays(data, source))
+    sheet = open_sheet(data, source, sheet=request.sheet, encoding=request.encoding)
+    if isinstance(sheet, TextSheet):
+        if is_arff(sheet.data):
+            return PeopleFile(source, *read_arff(sheet.data, people))
+        if (document := parsed_json(sheet.data, source)) is not None:
+            return PeopleFile(source, table_from_json(document, source, request))
+        refuse_foreign_table(sheet.data, source)
+    return PeopleFile(source, sheet)
+
+
+def people_of(file: PeopleFile, request: Request) -> People:
+    """Read the people, and say how the file was understood."""
+    if isinstance(file.content, Sheet):
+        found = _from_sheet(file.content, request)
+    elif isinstance(file.content, Table):
+        is_open = not request.columns and not request.attributes and request.form in (None, "wide")
+        found = _from_table(file.content, request, file.find_labels() if is_open else None)
+    else:
+        found = people_in_arrays(file.content, file.source, request)
     log.info(f"{found.source}: read as {found.reading}")
     people, skills = found.held.shape
     if request.form is None and found.form in ("list", "wide") and skills > _MANY_SKILLS * max(people, 4):
@@ -64,20 +125,9 @@ def read_people(people: Any, request: Request) -> People:
     return found
 
 
-def _from_file(path: Any, request: Request) -> People:
-    data, source = read_bytes(path), str(path)
-    if is_parquet(data):
-        return _from_table(from_parquet(data, source), request)
-    if holds_arrays(data):
-        return people_in_arrays(read_arrays(data, source), source, request)
-    sheet = open_sheet(data, source, sheet=request.sheet, encoding=request.encoding)
-    if isinstance(sheet, TextSheet):
-        if is_arff(sheet.data):
-            table, labels = read_arff(sheet.data, path, request)
-            return _from_table(table, request, labels)
-        if (document := parsed_json(sheet.data, source)) is not None:
-            return _from_table(table_from_json(document, source, request), request)
-        refuse_foreign_table(sheet.data, source)
+def _from_sheet(sheet: Sheet, request: Request) -> People:
+    if request.attributes:
+        return _from_table(table_in(sheet, request), request)
     if request.form is None and not request.columns and request.person is None and groups.is_from_snap(sheet):
         return groups.read_groups(sheet, request)
     if request.form == "groups":
@@ -90,18 +140,37 @@ def _from_file(path: Any, request: Request) -> People:
 def _from_table(table: Table, request: Request, labels: list[int] | None = None) -> People:
     """`labels` are the columns that the file itself declares to be skills."""
     if request.form == "groups":
+        if request.attributes:
+            raise InputError(
+                f"{table.source} has a row for each skill, so it gives no attributes; put them in another "
+                "table"
+            )
         turned = replace(request, form=None, person=request.person or 1)
         return groups.transposed(_from_table(table, turned))
+    if not len(table) and table.header and request.may_be_empty and not request.attributes:
+        return replace(without_skills(table.source, "a table without rows", 0, [], {}), form="long")
     table, options = without_extra_headers(only_people(table))
     seen = Evidence(table, options, request.missing or ())
     person = None if request.person in (None, "") else table.find(request.person or 0)
+    taken = {table.find(choice.column) for choice in request.attributes}
+    if taken and not request.columns:
+        person = person_beside_attributes(seen, taken) if request.person is None else person
+        if skills := [
+            table.title(c) for c, title in enumerate(seen.titles) if names(title) and c not in taken
+        ]:
+            log.info(
+                f"{table.source}: took no skills; to take {skills[0]}, choose it with {columns_option()}"
+            )
+        return attributes_in(table, person, request)
+    if request.times and request.times.time_column and not table.header:
+        taken.add(table.find(request.times.time_column))
     if not request.columns:
         _refuse_other_tables(seen)
     chosen = Selection(labels) if labels else select_columns(seen, request.columns, person)
     if not chosen.is_by_pattern:  # a title that says its option is the skill's name as it stands
         options = {column: found for column, found in options.items() if not found.is_in_title}
-    roles = find_roles(seen, request, person, chosen.columns)
-    return people_in(seen, roles, {column: found.name for column, found in options.items()}, request.missing)
+    roles = find_roles(seen, request, person, chosen.columns, taken)
+    return people_in(seen, roles, {column: found.name for column, found in options.items()}, request)
 
 
 def _refuse_other_tables(seen: Evidence) -> None:

@@ -32,7 +32,8 @@ _MOST_PADDED_CELLS = 100_000_000  # one long row makes every row as long
 def table_in(sheet: Sheet, request: Request) -> Table:
     if isinstance(sheet, TextSheet) and _has_colons(sheet):
         sheet = TextSheet(sheet.source, sheet.data, ":")
-    given = [str(name).strip().casefold() for name in (*request.columns, request.person or "")]
+    chosen = *request.columns, *(choice.column for choice in request.attributes), request.person or ""
+    given = [str(name).strip().casefold() for name in chosen]
     named = {name for name in given if name and not re.fullmatch(r"[\d-]+", name)}
     top = None if request.header is False or not sheet.head else _titled_header(sheet, named)
     if top is None and isinstance(sheet, TextSheet) and sheet.head and _is_one_column(sheet, named):

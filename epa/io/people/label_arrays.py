@@ -8,17 +8,100 @@ import numpy as np
 from scipy import sparse
 
 from epa.errors import InputError
-from epa.io.people.records import People
+from epa.io.people.attributes import attribute_option, read_attributes
+from epa.io.people.records import People, without_skills
 from epa.io.people.request import Request
-from epa.io.tables.arrays import Arrays, choose_array, is_numeric, names_in
+from epa.io.tables.arrays import UNNAMED, Arrays, choose_array, is_numeric, names_in
+from epa.io.tables.columns import Column
+from epa.io.tables.frames import cell_text
+from epa.io.tables.sheets import Sheet
+from epa.io.tables.table import Table
 from epa.io.tables.workbooks import as_text
 from epa.limits import require_size
 from epa.spelling import option
 
 _LABELS = re.compile(r"(?i)(node_?)?(groups?|labels?|y|targets?|gnd|skills?|holdings|tags?)(_matrix)?")
+_NODE_FACTS = re.compile("local_info")  # as Facebook100 calls its table of attributes
 
 
 def people_in_arrays(arrays: Arrays, source: str, request: Request) -> People:
+    """Beside attributes, skills come only from an array that the user names as a sheet or as a column."""
+    if len(request.columns) == 1 and request.columns[0] in arrays:
+        skills, request = str(request.columns[0]), replace(request, columns=())
+    else:
+        is_of_attributes = any(choice.column.isdecimal() for choice in request.attributes)
+        skills = "" if is_of_attributes else request.sheet or ""
+    if not request.attributes:
+        return _labels(arrays, source, replace(request, sheet=skills or None))
+    table, request = _attribute_table(arrays, source, request)
+    attributes = read_attributes(table, request, np.arange(len(table), dtype=np.int32), len(table))
+    if not skills:
+        names = names_in(arrays, "(node_?)?names", len(table))
+        return without_skills(source, "arrays of attributes: one person a row", len(table), names, attributes)
+    found = _labels(arrays, source, replace(request, sheet=skills))
+    _require_one_length({skills: found.held.shape[0], request.attributes[0].column: len(table)}, source)
+    return replace(found, attributes=attributes)
+
+
+def _attribute_table(arrays: Arrays, source: str, request: Request) -> tuple[Table, Request]:
+    """Return a column for each attribute, and the request with the titles of those columns."""
+    columns, choices = {}, []
+    for choice in request.attributes:
+        name, _, number = choice.column.partition(":")
+        if name.isdecimal() and name not in arrays:
+            tables = [key for key, array in arrays.items() if array.ndim == 2 and not _is_adjacency(array)]
+            name, number = (
+                choose_array(arrays, tables, _NODE_FACTS, request.sheet, source, "attributes"),
+                name,
+            )
+        name = choose_array(arrays, [], _NODE_FACTS, name, source, "attributes")
+        title = f"{name}:{number}" if number else name
+        values, codes = np.unique(_values(arrays[name], name, number, source), return_inverse=True)
+        texts = Column.of(map(cell_text, values.tolist()))
+        columns[title] = Column(texts.codes[codes], texts.values)
+        choices.append(choice._replace(column=title))
+    lengths = {title: len(column.codes) for title, column in columns.items()}
+    _require_one_length(lengths, source)
+    rows, load = range(1, max(lengths.values()) + 1), list(columns.values()).__getitem__
+    return Table(Sheet(source), list(columns), len(columns), rows, load), replace(
+        request, attributes=tuple(choices)
+    )
+
+
+def _values(array: Any, name: str, number: str, source: str) -> Any:
+    """Return a vector, the column with this `number`, or the place of the only 1 in each row of a matrix."""
+    if not 1 <= array.ndim <= 2 or 0 in array.shape or array.dtype.kind not in "biufUS":
+        raise InputError(f"{source}: {name!r} has the shape {array.shape}; give a value for each node")
+    require_size(nodes=max(array.shape), source=source)
+    if array.ndim == 1 or 1 in array.shape:
+        array, number = array.reshape(-1, 1), number or "1"
+    if number.isdecimal() and 1 <= int(number) <= array.shape[1]:
+        if hasattr(array, "tocsc"):
+            return array.tocsc()[:, [int(number) - 1]].toarray().ravel()
+        return np.asarray(array)[:, int(number) - 1]
+    if not number and is_numeric(array):
+        rows, classes, values = sparse.find(array)
+        if (values == 1).all() and len(np.unique(rows)) == len(rows):
+            one_hot = np.full(array.shape[0], np.nan)
+            one_hot[rows] = classes
+            return one_hot
+    raise InputError(
+        f"{source}: {name!r} has {array.shape[1]:,} columns; choose one, as in "
+        f"{attribute_option(f'{name}:1')}"
+    )
+
+
+def _require_one_length(lengths: dict[str, int], source: str) -> None:
+    if len(set(lengths.values())) > 1:
+        shown = ", ".join(f"{name!r} has {length:,}" for name, length in lengths.items())
+        raise InputError(
+            f"{source}: the arrays differ in length ({shown}); choose those with a row for each node"
+        )
+
+
+def _labels(arrays: Arrays, source: str, request: Request) -> People:
+    if list(arrays) == [UNNAMED] and not (is_numeric(array := arrays[UNNAMED]) and 1 <= array.ndim <= 2):
+        return _from_array(array, source, request)  # which says what is wrong with it
     candidates = [name for name, array in arrays.items() if is_numeric(array) and 1 <= array.ndim <= 2]
     name = choose_array(arrays, candidates, _LABELS, request.sheet, source, "the labels")
     array = arrays[name]
@@ -30,7 +113,7 @@ def people_in_arrays(arrays: Arrays, source: str, request: Request) -> People:
     sizes = {arrays[other].shape[0] for other in candidates if other != name and arrays[other].ndim == 2}
     if array.ndim == 2 and array.shape[0] not in sizes and array.shape[1] in sizes and request.form is None:
         request = replace(request, form="groups")  # beside a graph or features, it has a column for each node
-    found = people_in_array(array, source, request, f" {name!r}" if len(arrays) > 1 else "")
+    found = _from_array(array, source, request, f" {name!r}" if len(arrays) > 1 else "")
     people, skills = found.held.shape
     titles = (
         names_in(arrays, "(?i)(class|label|skill|group)(_?names|e?s)", skills)
@@ -45,7 +128,7 @@ def _is_adjacency(array: Any) -> bool:
     return is_square and not array.diagonal().any() and not (array != array.T).sum()
 
 
-def people_in_array(array: Any, source: str, request: Request, title: str = "") -> People:
+def _from_array(array: Any, source: str, request: Request, title: str = "") -> People:
     """`title` names the array in messages."""
     if request.columns or request.person or request.form not in (None, "wide", "groups"):
         raise InputError(f"{source} holds a plain matrix; choose among its skills with {option('skills')}")

@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,10 +13,12 @@ from scipy import sparse
 from epa.arrays import Nodes
 from epa.errors import InputError
 from epa.io.people import marks
+from epa.io.people.attributes import read_attributes
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.identities import identify
 from epa.io.people.lists import lists_in, require_plain_names, say_other_separators
-from epa.io.people.records import Endorsements, People
+from epa.io.people.records import People, taken, without_skills
+from epa.io.people.request import Request
 from epa.io.people.roles import Roles
 from epa.io.people.titles import is_amount
 from epa.io.tables.columns import Column, joined
@@ -23,43 +26,86 @@ from epa.io.tables.headers import some
 from epa.io.tables.numbers import is_number
 from epa.io.tables.questions import ask_for_value, columns_option
 from epa.io.tables.table import Table
+from epa.io.tables.times import read_times, time_column
+from epa.model.dataset import EndorsementTable, Times
 from epa.spelling import option
 
 log = logging.getLogger("epa")
 
 
-def people_in(
-    seen: Evidence, roles: Roles, options: Mapping[int, str], missing: Sequence[str] | None
-) -> People:
-    """Read the table as `roles` says. Columns that stand for a survey's `options` are named after them.
-
-    Texts in `missing` are no answer; by default, NA and the like where they stand alone.
-    """
+def people_in(seen: Evidence, roles: Roles, options: Mapping[int, str], request: Request) -> People:
+    """Read the table as `roles` says. Columns that stand for a survey's `options` are named after them."""
     table = seen.table
     is_wide = roles.form == "wide"
-    rows, skills, names = _marked(seen, roles, options) if is_wide else _listed(table, roles, missing)
+    rows, skills, names = _marked(seen, roles, options) if is_wide else _listed(table, roles, request.missing)
     answered = np.zeros(len(table), bool)
     answered[rows] = True
     who, people, count, blank_rows = identify(table, roles, answered)
     if table.header is None and not is_wide:
         _check_other_columns(seen, roles, people or [], names)
-    kept = ((who >= 0) & _is_holding(seen, roles, count * len(names)))[rows]
-    rows, skills = rows[kept], skills[kept]
+    counts = answered & (who >= 0) & _is_holding(seen, roles, count * len(names))
+    times = None if roles.endorser is None else _times(table, request, counts)
+    if times is not None:
+        counts &= ~np.isnan(times.values)
+    rows, skills = rows[counts[rows]], skills[counts[rows]]
     held = sparse.csr_array((np.ones(len(rows), bool), (who[rows], skills)), shape=(count, len(names)))
     endorsements = None
     if roles.endorser is not None:
         index = {name: person for person, name in enumerate(people or ())}
         givers = table[roles.endorser]
         endorsers = np.array([index.get(name, -1) for name in givers.values])[givers.codes[rows]]
-        endorsements = Endorsements(*np.array([endorsers, who[rows], skills])[:, endorsers >= 0])
-    reading, is_matrix = describe(table, roles), roles.person is None
-    return People(table.source, roles.form, reading, held, names, people, blank_rows, is_matrix, endorsements)
+        times = times and times._replace(values=times.values[rows])
+        listed = EndorsementTable(endorsers, who[rows].astype(np.int64), skills.astype(np.int64), times)
+        endorsements = taken(listed, endorsers >= 0)
+    return People(
+        source=table.source,
+        form=roles.form,
+        reading=describe(table, roles),
+        held=held,
+        skills=names,
+        names=people,
+        blank_rows=blank_rows,
+        is_matrix=roles.person is None,
+        endorsements=endorsements,
+        attributes=read_attributes(table, request, who, count),
+        table=table,
+    )
+
+
+def attributes_in(table: Table, person: int | None, request: Request) -> People:
+    """Read a table that gives attributes and no skills."""
+    columns = [table.find(choice.column) for choice in request.attributes]
+    answered = np.any([table[column].where(bool) for column in columns], axis=0)
+    who, names, count, _ = identify(table, Roles("attributes", columns, person), answered)
+    reading = f"a table of attributes: {_people_in_words(table, person)}"
+    found = without_skills(table.source, reading, count, names, read_attributes(table, request, who, count))
+    return replace(found, is_matrix=person is None, table=table)
+
+
+def _times(table: Table, request: Request, needed: NDArray[np.bool_]) -> Times | None:
+    """Return each row's time, or NaN. A `needed` row must have one, unless such rows are to be left out."""
+    if request.times is None or (column := time_column(table, request.times)) is None:
+        return None
+    times = read_times(table, column, request.times.time_format)
+    if (undated := np.isnan(times.values) & needed).any():
+        place = f"{table.place(int(np.argmax(undated)))} has no time in column {table.title(column)}"
+        if not request.drop_undated:
+            raise InputError(
+                f"{place}; give {option('drop_undated', True)} to leave out such rows ({undated.sum():,}), "
+                f"or {option('time_column', '')} to ignore times"
+            )
+        log.info(f"{place}; left out such rows ({undated.sum():,})")
+    return times
+
+
+def _people_in_words(table: Table, person: int | None) -> str:
+    return "one person a row" if person is None else f"people in column {table.title(person)}"
 
 
 def describe(table: Table, roles: Roles) -> str:
     """Say in one sentence how the table was understood."""
     skills = some([table.title(column) for column in roles.skills], 3)
-    people = "one person a row" if roles.person is None else f"people in column {table.title(roles.person)}"
+    people = _people_in_words(table, roles.person)
     if roles.form == "wide":
         return f"a wide table: {people}, {len(roles.skills):,} columns of marks ({skills})"
     if roles.separators:

@@ -1,6 +1,6 @@
 """Recognise a table's form, and which of its columns hold the people and the skills; or else ask."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from epa.errors import InputError
@@ -24,9 +24,12 @@ class Roles:
     merges: bool = True  # rows that name the same person are one person
 
 
-def find_roles(seen: Evidence, request: Request, person: int | None, chosen: list[int]) -> Roles:
-    """Fill in whatever the user has left open, beyond the `person` and the `chosen` columns of skills."""
-    form, free = request.form, [c for c in range(seen.table.width) if c != person and c not in chosen]
+def find_roles(
+    seen: Evidence, request: Request, person: int | None, chosen: list[int], taken: Collection[int]
+) -> Roles:
+    """Fill in what the user left open. `chosen` columns are skills, and `taken` ones have other uses."""
+    form = request.form
+    free = [c for c in range(seen.table.width) if c != person and c not in chosen and c not in taken]
     if ends := endorsement_ends(seen, form, person, free):
         skills = chosen or find_skill_columns(seen, [c for c in free if c not in ends], None)
         return Roles("triples", skills, ends[1], ends[0], request.separators or ())
@@ -74,3 +77,11 @@ def _one_row_each(seen: Evidence, request: Request, roles: Roles) -> Roles:
     if rank == Identifies.NOBODY and seen.repeats(person):
         return replace(roles, person=0 if seen.identifies(0) == Identifies.ROW else None, merges=False)
     return replace(roles, merges=rank >= Identifies.ID)
+
+
+def person_beside_attributes(seen: Evidence, attributes: Collection[int]) -> int | None:
+    """Return the people's column. One whose title does not say so must have another name on each row."""
+    person = likely_person(seen, [c for c in range(seen.table.width) if c not in attributes], spare=0)
+    if person is None or seen.identifies(person) != Identifies.NOBODY or not seen.repeats(person):
+        return person
+    return 0 if seen.identifies(0) == Identifies.ROW and 0 not in attributes else None

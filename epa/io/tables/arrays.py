@@ -22,6 +22,8 @@ from epa.limits import require_size
 
 Arrays: TypeAlias = dict[str, Any]  # NumPy's and SciPy's sparse ones
 
+UNNAMED = "array"  # what the one array of a .npy file is called
+
 _SPARSE_PARTS = "shape", "format", "data", "indices", "indptr", "row", "col", "coords", "offsets", "_is_array"
 _DAMAGE = (*DAMAGE, TypeError, LookupError, OverflowError, SyntaxError, tokenize.TokenError)
 
@@ -33,7 +35,7 @@ def read_arrays(data: bytes, source: str) -> Arrays:
         if is_mat(data):
             return mat_arrays(data, source)
         if data.startswith(NPY):
-            members = {"array": _npy(data)}
+            members = {UNNAMED: _npy(data)}
         else:
             archive = zipfile.ZipFile(io.BytesIO(data))
             members = {name.removesuffix(".npy"): _npy(archive.read(name)) for name in archive.namelist()}

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from epa.io.arrow_input import arrow_bytes
 from epa.io.tables.columns import Column
 from epa.io.tables.separators import SPACES, WHOLE_LINE
 from epa.io.tables.sheets import TextSheet
@@ -29,7 +30,7 @@ def split_by_arrow(sheet: TextSheet, first: int, width: int) -> Any:
     names = list(map(str, range(max(width, len(top.cells) if top else 0))))
     try:
         table = csv.read_csv(
-            pa.BufferReader(body),
+            arrow_bytes(body),
             csv.ReadOptions(column_names=names, block_size=1 << 22),
             csv.ParseOptions(delimiter=sheet.separator, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),

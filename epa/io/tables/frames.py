@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from epa.errors import InputError
+from epa.io.arrow_input import arrow_bytes
 from epa.io.tables.columns import Column
 from epa.io.tables.json_text import json_cell
 from epa.io.tables.sheets import Sheet, tidy
@@ -21,7 +22,7 @@ def from_parquet(data: bytes, source: str) -> Table:
     from pyarrow import parquet
 
     try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
+        file = parquet.ParquetFile(arrow_bytes(data))
         facts = file.metadata
         if facts.num_rows > MAX_LINES or facts.num_rows * facts.num_columns > MAX_CELLS:
             raise InputError(
@@ -30,7 +31,7 @@ def from_parquet(data: bytes, source: str) -> Table:
             )
         groups = map(facts.row_group, range(facts.num_row_groups))
         require_bytes(sum(group.total_byte_size for group in groups), MAX_BYTES, source)
-        frame = file.read().to_pandas(integer_object_nulls=True)
+        frame = file.read().to_pandas(integer_object_nulls=True, use_threads=False)
     except InputError:
         raise
     except (

@@ -10,7 +10,7 @@ from epa.arrays import Floats
 from epa.errors import InputError
 from epa.io.options import TimeReading
 from epa.io.tables.headers import words
-from epa.io.tables.numbers import decimal_marks, is_number, to_float
+from epa.io.tables.numbers import decimal_marks, to_float
 from epa.io.tables.questions import ask_for_value, handle, samples
 from epa.io.tables.table import Table
 from epa.model.dataset import Times
@@ -43,7 +43,7 @@ def read_times(table: Table, column: int, time_format: str | None) -> Times:
     cells = table[column]
     filled = [code for code, text in enumerate(cells.values) if text.casefold() not in _NO_TIME]
     texts = [cells.values[code] for code in filled]
-    are_numbers = time_format == "number" or (time_format is None and all(map(is_number, texts[:1])))
+    are_numbers = time_format == "number" or (time_format is None and np.isfinite(_numbers(texts[:1])).all())
     if time_format is None and texts and all(map(_DATE_IN_DIGITS.fullmatch, texts)):
         meanings = {"%Y%m%d": "they are dates", "number": "they are plain numbers"}
         raise ask_for_value(

@@ -1,0 +1,196 @@
+"""Attributes: columns in which each person has one category or one number."""
+
+import logging
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from epa.arrays import Floats, Nodes
+from epa.errors import InputError
+from epa.io.people.lists import is_literal, items_recur
+from epa.io.people.marks import is_filler
+from epa.io.people.request import AttributeChoice, Request
+from epa.io.people.titles import Identifies, identifies
+from epa.io.tables.columns import Column
+from epa.io.tables.headers import some
+from epa.io.tables.numbers import decimal_marks, is_number, to_float, without_point
+from epa.io.tables.questions import columns_option, samples
+from epa.io.tables.table import Table
+from epa.limits import MAX_CATEGORIES
+from epa.model.dataset import Attribute
+from epa.spelling import option
+
+_NO_VALUE = {"na", "n/a", "#n/a", "<na>", "nan", "null", "?", "\\n"}  # "None" is often a true answer
+_WHOLE = re.compile(r"[+-]?\d{1,18}")
+_FEW_VALUES = 10  # so few distinct values say nothing about whether a column is an id
+_LARGEST_CODE = 9_999  # round salaries repeat as codes do, but are larger
+
+log = logging.getLogger("epa")
+
+
+class _Cells(NamedTuple):
+    """One column's cell for each person, with what messages need to name it."""
+
+    cells: Column
+    table: Table
+    column: int
+    choice: AttributeChoice
+
+    @property
+    def texts(self) -> list[str]:
+        return [text for text in self.cells.values if text]
+
+    @property
+    def people(self) -> int:
+        """How many have a value."""
+        return int(self.cells.where(bool).sum())
+
+    def __str__(self) -> str:
+        return f"{self.table.source}: column {self.table.title(self.column)}"
+
+    def place(self, text: str) -> str:
+        row = int(np.argmax(self.table[self.column].where(text.__eq__)))
+        return f"{self.table.place(row)}: column {self.table.title(self.column)} is {text[:40]!r}"
+
+    def as_kind(self, kind: str) -> str:
+        return attribute_option(f"{self.choice.column}:{kind}")
+
+
+def attribute_option(value: object = ...) -> str:
+    return option("attributes", value, flag="attribute")
+
+
+def read_attributes(table: Table, request: Request, who: Nodes, people: int) -> dict[int, Attribute]:
+    """Return the chosen columns by their `position`. Row r is about person `who[r]`; -1 is nobody."""
+    return {
+        choice.position: _attribute(table, choice, who, people, request.missing)
+        for choice in request.attributes
+    }
+
+
+def _attribute(
+    table: Table, choice: AttributeChoice, who: Nodes, people: int, missing: Sequence[str] | None
+) -> Attribute:
+    column = table.find(choice.column)
+    name = (table.header[column] if table.header else "") or f"column {column + 1}"
+    absent = _no_values(table[column].values) if missing is None else set(missing)
+    cells = table[column].mapped(lambda text: "" if text in absent or without_point(text) in absent else text)
+    found = _Cells(_one_each(table, column, cells, who, people), table, column, choice)
+    if not found.texts:
+        raise InputError(f"{found} has no values; choose another with {attribute_option()}")
+    if choice.kind is None:
+        _refuse_ids(found, name)
+    if (choice.kind or _likely_kind(found)) == "number":
+        attribute, reading, other = Attribute(name, _numbers(found)), "a number", "category"
+    else:
+        attribute = _category(found, name)
+        reading, other = f"a category with {len(attribute.categories or ())} values", "number"
+    if lacking := people - found.people:
+        shown = sorted(absent.intersection(table[column].values) - {""})
+        reading += f", which {lacking:,} lack" + f" ({some([*map(repr, shown)], 3)})" * bool(shown)
+    if choice.kind is None and all(map(_is_whole, found.texts)) and 2 < len(found.texts) <= MAX_CATEGORIES:
+        reading += f"; if it is a {other}, give {found.as_kind(other)}"
+    log.info(f"{found} is read as {reading}")
+    return attribute
+
+
+def _no_values(texts: list[str]) -> set[str]:
+    """Among numbers, a dash or "unknown" is no value either."""
+    words = [text for text in texts if not is_number(text)]
+    is_numeric = len(words) < len(texts) and all(map(is_filler, words))
+    return {text for text in texts if text.casefold() in _NO_VALUE}.union(words if is_numeric else ())
+
+
+def _one_each(table: Table, column: int, cells: Column, who: Nodes, people: int) -> Column:
+    """Return each person's cell. Somebody with several rows may leave it empty in some of them."""
+    rows = np.flatnonzero(cells.where(bool) & (who >= 0))
+    first_row = np.full(people, len(table))
+    np.minimum.at(first_row, who[rows], rows)
+    if len(differing := rows[cells.codes[rows] != cells.codes[first_row[who[rows]]]]):
+        row, earlier = differing[0], first_row[who[differing[0]]]
+        raise InputError(
+            f"{table.place(row)}: column {table.title(column)} is {cells.at(row)[:40]!r}, and the same "
+            f"person has {cells.at(earlier)[:40]!r} in {table.sheet.unit} {table.numbers[earlier]}; give "
+            f"each person one value, or take the column as skills with {columns_option()}, or choose the "
+            f"people's column with {option('person')}"
+        )
+    values = [*cells.values, ""] if "" not in cells.values else cells.values
+    return Column(np.append(cells.codes, np.int32(values.index("")))[first_row], values).take(slice(None))
+
+
+def _is_whole(text: str) -> bool:
+    return bool(_WHOLE.fullmatch(without_point(text)))
+
+
+def _refuse_ids(found: _Cells, name: str) -> None:
+    texts = found.texts
+    if len(texts) <= _FEW_VALUES or len(texts) < 0.9 * found.people:
+        return
+    if all(map(_is_whole, texts)):
+        numbers = [int(without_point(text)) for text in texts]
+        if max(numbers) - min(numbers) >= 1.1 * len(numbers) and identifies(name) < Identifies.ID:
+            return
+        fix = f"if it is a quantity, give {found.as_kind('number')}"
+    elif 2 * sum(map(is_number, texts)) > len(texts):
+        return
+    else:
+        fix = "choose a column whose values people share"
+    raise InputError(
+        f"{found} has {len(texts):,} values for {found.people:,} people "
+        f"({samples(found.table, found.column)}), so it is an id or free text and no attribute; {fix}"
+    )
+
+
+def _likely_kind(found: _Cells) -> str:
+    """Words are a category, and so is a small set of whole numbers that people share."""
+    texts = found.texts
+    numbers = [text for text in texts if is_number(text)]
+    if len(numbers) < len(texts):  # a stray word among many numbers is a mistake, which `_numbers` names
+        return "number" if len(numbers) > _FEW_VALUES * (len(texts) - len(numbers)) else "category"
+    if not all(map(_is_whole, texts)) or len(texts) > MAX_CATEGORIES:
+        return "number"
+    is_small = max(abs(int(without_point(text))) for text in texts) <= _LARGEST_CODE
+    are_shared = 2 * len(texts) <= found.people
+    is_few = len(texts) <= _FEW_VALUES
+    return "category" if is_small + are_shared + is_few >= 2 else "number"
+
+
+def _numbers(found: _Cells) -> Floats:
+    marks, values = decimal_marks(found.texts), []
+    for text in found.cells.values:
+        try:
+            values.append(to_float(text, marks) if text else np.nan)
+            if np.isinf(values[-1]):
+                raise ValueError("give a finite number")
+        except ValueError as error:
+            raise InputError(
+                f"{found.place(text)}; {error}, or add {option('missing', text)} if it means no value, or "
+                f"give {found.as_kind('category')}"
+            ) from None
+    return np.array(values)[found.cells.codes]
+
+
+def _category(found: _Cells, name: str) -> Attribute:
+    cells, texts = found.cells, found.texts
+    has_lists = any(map(is_literal, texts[:MAX_CATEGORIES])) or any(items_recur(texts, m) for m in ";|")
+    if has_lists and found.choice.kind is None:
+        raise InputError(
+            f"{found} lists several values for a person ({samples(found.table, found.column)}); take it as "
+            f"skills with {columns_option(found.choice.column)}, or each list as one value with "
+            f"{found.as_kind('category')}"
+        )
+    if len(texts) > MAX_CATEGORIES:
+        raise InputError(
+            f"{found} has {len(texts):,} values, past a category's limit of {MAX_CATEGORIES}; merge the rare "
+            f"ones, or take it as skills with {columns_option(found.choice.column)} and {option('top')}"
+        )
+    if not all(map(_is_whole, texts)):
+        categories = sorted(texts)
+    else:
+        if len(set(map(without_point, texts))) < len(texts):  # both 1 and 1.0
+            cells = cells.mapped(without_point)
+        categories = sorted(filter(None, cells.values), key=lambda text: (int(without_point(text)), text))
+    positions = np.array([categories.index(text) if text else np.nan for text in cells.values], float)
+    return Attribute(name, positions[cells.codes], tuple(categories))
