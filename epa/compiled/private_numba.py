@@ -31,10 +31,15 @@ def kernel(function: Callable[..., Any], options: dict[str, Any], *, cached: boo
 def helper(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     """Compile without reference counting, so that passing a tuple of arrays is free."""
     compiled = numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
-    # Numba would compile it afresh for each constant that a caller passes.
     template_for = compiled.get_call_template
-    compiled.get_call_template = lambda args, named: template_for(tuple(map(unliteral, args)), named)
+    compiled.get_call_template = lambda args, named: template_for(tuple(map(_widened, args)), named)
     return compiled
+
+
+def _widened(kind: Any) -> Any:
+    """Return one type for all signed integers: Numba would compile afresh for each width and each constant."""
+    kind = unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
 
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
