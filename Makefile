@@ -31,6 +31,10 @@ lint: install
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
+# The manual as a site, which needs no server: open site/index.html.
+docs: install
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs site
+
 install: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt

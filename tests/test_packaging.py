@@ -35,6 +35,13 @@ def test_every_library_that_is_imported_is_declared():
     } == set()
 
 
+def test_every_dependency_has_its_licence_listed():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    page = (ROOT / "docs" / "licences.md").read_text(encoding="utf-8")
+    names = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
+    assert names - set(re.findall(r"[\w-]+", page)) == set()
+
+
 def test_make_names_an_unsupported_python():
     refusal = runpy.run_path(ROOT / ".ci/supported.py")["refusal"]
     assert "OR-Tools" in refusal((3, 15)) and "too old" in refusal((3, 10))
