@@ -9,7 +9,13 @@ sys.path.insert(0, str(Path(__file__).parent / "site"))
 
 project = "EPA"
 release = epa.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon", "reference"]
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+    "reference",
+]
 
 myst_heading_anchors = 4  # the same anchors as on GitHub, so that the pages' links work in both places
 default_role = "literal"  # docstrings put code in single backticks

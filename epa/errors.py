@@ -10,11 +10,34 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the value and the fix."""
+    """Bad input. The message names the place, the value and the fix.
+
+    Examples
+    --------
+    >>> import epa
+    >>> try:
+    ...     epa.Stop(threshold=-1)
+    ... except epa.InputError as error:
+    ...     print(error)
+    threshold is -1; give a number that is at least 0
+    """
 
 
 class SolverError(RuntimeError):
-    """A solver failed or broke its contract."""
+    """A solver failed or broke its contract.
+
+    Examples
+    --------
+    >>> import epa
+    >>> class Lazy(epa.Solver):
+    ...     def search(self, problem, run):
+    ...         return None
+    >>> try:
+    ...     epa.generate(nodes=100, solver=Lazy())
+    ... except epa.SolverError as error:
+    ...     print(error)
+    the solver Lazy failed: ...
+    """
 
 
 @contextmanager

@@ -45,3 +45,12 @@ def cli(tmp_path, monkeypatch, capsys):
         return Ran(ended.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Figures are built but saved empty. Rendering takes most of the time, and other tests cover it."""
+    from matplotlib.figure import Figure
+
+    save = Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda _, *args, **options: save(Figure((1, 1)), *args, **options))

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import pytest
 import typer.main
-from matplotlib.figure import Figure
 
 from epa.cli.main import app
 
@@ -39,13 +38,6 @@ def run_commands(script, cli):
         assert ran.code == 0, f"{line}\n{ran.err}"
         printed += ran.out
     return printed
-
-
-@pytest.fixture
-def blank_figures(monkeypatch):
-    """Figures are built but saved empty. Rendering takes most of the time, and other tests cover it."""
-    save = Figure.savefig
-    monkeypatch.setattr(Figure, "savefig", lambda _, *args, **options: save(Figure((1, 1)), *args, **options))
 
 
 @pytest.mark.usefixtures("blank_figures")

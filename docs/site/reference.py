@@ -36,7 +36,9 @@ def link_to_data_pages(sphinx, name, source):
 def data_pages(instances):
     """Return a page for each README of the shipped data, which lies outside docs/."""
     page = "---\norphan: true\n---\n```{{include}} ../../instances/{}/README.md\n:relative-docs: ../\n```\n"
-    return {f"data-{path.parent.name}.md": page.format(path.parent.name) for path in instances.glob("*/README.md")}
+    return {
+        f"data-{path.parent.name}.md": page.format(path.parent.name) for path in instances.glob("*/README.md")
+    }
 
 
 def write_reference(folder):
@@ -59,7 +61,9 @@ def commands_page():
         lines += ["", f"## epa {name}", "", "```text", usage, "```", "", as_markdown(command.help)]
         if options := list(filter(None, (one.get_help_record(context) for one in command.params))):
             lines += ["", "| Option | Meaning |", "|---|---|"]
-            lines += [f"| `{flags.replace('|', '/')}` | {as_markdown(meaning)} |" for flags, meaning in options]
+            lines += [
+                f"| `{flags.replace('|', '/')}` | {as_markdown(meaning)} |" for flags, meaning in options
+            ]
     return "\n".join(lines) + "\n"
 
 
@@ -85,7 +89,9 @@ def api_pages():
         pages[f"{title.lower().replace(' ', '-')}.rst"] = (
             heading(title, "=") + current + "".join(entry(getattr(module, name), name) for name in members)
         )
-        overview += f".. rubric:: {title}\n\n{current}.. autosummary::\n   :nosignatures:\n\n{indented(members)}\n"
+        overview += (
+            f".. rubric:: {title}\n\n{current}.. autosummary::\n   :nosignatures:\n\n{indented(members)}\n"
+        )
     return pages | {"api.rst": f"{overview}.. toctree::\n   :hidden:\n\n{indented(pages)}"}
 
 

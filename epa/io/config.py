@@ -153,7 +153,28 @@ class Config:
 
 
 def read_config(path: PathLike) -> Config:
-    """Read `solver`, `[stop]`, `[weights]` and `[sizes]` from a TOML file."""
+    """Read a settings file, such as the best.toml that `epa.tune` writes.
+
+    Parameters
+    ----------
+    path : path
+        A TOML file with any of `solver`, `[stop]`, `[weights]` and `[sizes]`.
+
+    Returns
+    -------
+    Config
+        Settings to pass as `config`. They have `solver`, `stop` and `weighting`, and
+        `weighting.matrix(target)` is their W.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from pathlib import Path
+    >>> _ = Path("settings.toml").write_text('solver = "annealing"\\n[stop]\\nthreshold = 1e-7')
+    >>> config = epa.read_config("settings.toml")
+    >>> config.solver, config.stop.threshold
+    ('annealing', 1e-07)
+    """
     tables = read_toml(path, newest=_SIZED_FORMAT)
     with errors_in(path):
         table_of("settings", tables, ["solver", "stop", "weights", "sizes"])

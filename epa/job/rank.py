@@ -37,10 +37,33 @@ def rank(
 ) -> Rankings:
     """Score `count`, `pagerank`, `deduction` and your own methods on a network or a result folder.
 
-    The network must have been made with `expertise` or `spam`. `scores` is a table with the columns node,
-    skill and score, where higher is better: a path or a DataFrame, a list of paths, or a dict of them by
-    the methods' names. NDCG and precision look at the first `top` holders. `skills` chooses some skills.
-    A page goes to `out` if given.
+    Parameters
+    ----------
+    network : Network or path
+        A network or a result folder that was made with `expertise`, `spam` or both.
+    scores : path, DataFrame, list or dict, optional
+        Your method's table with the columns node, skill and score, where higher is better. For several
+        methods, give a list of paths, or a dict of tables by the methods' names.
+    top : int
+        NDCG and precision look at the first `top` holders of each skill.
+    skills : str or list of str, optional
+        Rank only these skills. By default, all that have at least two holders.
+    out : path, optional
+        An HTML page to write.
+    progress : callable, optional
+        Called now and then as `progress(stage, share)`; `share` may be None.
+
+    Returns
+    -------
+    Rankings
+        `methods[name][measure]` is a mean over the skills. It has `to_frame()`, `plot()` and `save(path)`.
+
+    Examples
+    --------
+    >>> import epa
+    >>> network = epa.generate(nodes=300, expertise=0.5)
+    >>> sorted(epa.rank(network).methods)
+    ['count', 'deduction', 'pagerank']
     """
     show, tables = progress or show_nothing, _by_name(scores)
     require_number(option("top"), top, 1, whole=True)
