@@ -37,7 +37,7 @@ def helper(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 
 def _widened(kind: Any) -> Any:
-    """Return one type for all signed integers: Numba would compile afresh for each width and each constant."""
+    """Return one type for all signed integers, or Numba would compile again for each width and constant."""
     kind = unliteral(kind)
     return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
 

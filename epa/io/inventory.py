@@ -23,7 +23,10 @@ _MARKERS = {
 }
 # Benchmarks and studies grow file by file, so their markers have no list.
 _EXPERIMENT_FILES = {
-    "bench.json": ("runs.jsonl", "runs.csv", "report.html", "tables/*", "figures/*", "records/*", "ioh/**/*"),
+    "bench.json": (
+        *("runs.jsonl", "runs.csv", "report.html"),
+        *("tables/*", "figures/*", "records/*", "holdings/**/*", "ioh/**/*"),
+    ),
     "tune.json": ("study.db", "trials.csv", "best.toml", "report.html", "picks/*"),
 }
 _RESULT_TABLES = "nodes", "edges", "endorsements", "target", "weights", "achieved", "trace"
