@@ -85,6 +85,9 @@ def bench(
     workers: Workers = None,
     scheduler: Scheduler = None,
     timeout: Timeout = None,
+    keep_holdings: Annotated[
+        bool, Option("--keep-holdings", help="Save each run's holdings, under holdings/ in the folder.")
+    ] = False,
     retry_failed: Annotated[
         bool, Option("--retry-failed", help="Redo the runs that failed or overran.")
     ] = False,
@@ -107,6 +110,7 @@ def bench(
             workers=workers,
             scheduler=scheduler,
             timeout=timeout,
+            keep_holdings=keep_holdings,
             retry_failed=retry_failed,
             force=force,
             progress=show,

@@ -69,7 +69,7 @@ def write_record(path: Path, record: Mapping[str, Any]) -> None:
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
-    with whole_file(path) as scratch:
+    with whole_file(path, own=True) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 
 

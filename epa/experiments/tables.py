@@ -13,6 +13,7 @@ _LATEX = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "|": r"\textbar{}",
     "[": "{[}",
     "*": "{*}",
+    "×": r"$\times$",
     "∞": r"$\infty$",
     "–": "--",
     "†": r"\dag{}",

@@ -1,6 +1,7 @@
 """Run instances × solvers × seeds into a folder, and report on them."""
 
 import logging
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -42,18 +43,60 @@ def bench(
     workers: int | None = None,
     scheduler: Any = None,
     timeout: float | None = None,
+    keep_holdings: bool = False,
     retry_failed: bool = False,
     force: bool = False,
     report: bool = True,
     progress: Show | None = None,
 ) -> Benchmark:
-    """Run each solver on each instance with `seeds` seeds from `seed` up, except for the runs in `out`.
+    """Compare solvers: run each on every instance of a suite, with several seeds.
 
-    `suite` is a suite, its name or file, or a dict of problems by name. `stop` is a common budget,
-    and with `restart` a solver that stops early starts afresh until the budget is used.
-    Each of `configs`, such as best.toml from `tune`, takes part as one more solver. Runs go to `workers`
-    local processes, or to Dask if `scheduler` is an address, a cluster or a client. A run counts as
-    hung after `timeout` seconds. `force` drops earlier runs whose instance, budget or solver has changed.
+    Each finished run is saved at once. The same call again does only the runs that `out` lacks.
+
+    Parameters
+    ----------
+    suite : Suite, str, path, Problem or dict
+        A suite, its name or file, one problem, or problems by name.
+    solvers : str, Solver or a list of them
+        As for `solve`. One text may name several, as in "auto,my.py:Mine".
+    out : path
+        The benchmark's folder.
+    seeds, seed : int
+        The number of runs of each solver on each instance, and the first of their seeds.
+    stop : Stop, optional
+        A budget for every run. Without one, each solver keeps its own stop rules.
+    restart : bool
+        Start a solver that stops early afresh, until the budget is used.
+    configs : list of Config or paths
+        Settings, such as best.toml from `tune`. Each takes part as one more solver.
+    workers : int, optional
+        The number of local processes; by default the cores, up to 8.
+    scheduler : str or Dask cluster or client, optional
+        Run on Dask instead.
+    timeout : float, optional
+        The seconds after which a run counts as hung.
+    keep_holdings : bool
+        Save each run's holdings under `out`/holdings.
+    retry_failed : bool
+        Redo the runs that failed or overran.
+    force : bool
+        Drop earlier runs whose instance, budget or solver has changed, instead of refusing.
+    report : bool
+        Write report.html, with its tables and figures.
+    progress : callable, optional
+        Called with a label, and the share that is done or None.
+
+    Returns
+    -------
+    Benchmark
+        The verdict, and the runs and their statistics as DataFrames.
+
+    Examples
+    --------
+    >>> suite = epa.load_suite("smoke").select("dense-4")
+    >>> race = epa.bench(suite, "random,greedy", seeds=2, out="race", workers=1, report=False)
+    >>> list(race.ranking.solver)
+    ['greedy', 'random']
     """
     instances, budget, show = as_suite(suite), checked_stop(stop), progress or (lambda *_: None)
     listed: Sequence[Any] = configs if isinstance(configs, list | tuple) else [configs]
@@ -78,7 +121,8 @@ def bench(
         book = RecordBook(runs, instances)
 
         def job(instance: Instance, one: Competitor, seed: int) -> tuple[Task, PackedProblem]:
-            stop, to_beat = budget.over(one.stop_for(instance.problem)), book.to_beat(instance.name)
+            stop = budget.over(one.stop_for(instance.problem))
+            to_beat = math.inf if keep_holdings else book.to_beat(instance.name)
             task = Task(one.packed, stop, seed, one.weighting, timeout, restart, to_beat)
             return task, problems[instance.name]
 
@@ -90,7 +134,9 @@ def bench(
             for instance in instances
             if (instance.name, label, n) not in runs.rows
         }
-        _run_missing(runs, book, submit, missing, total, show)
+        if keep_holdings:
+            _warn_of_missing_holdings(runs)
+        _run_missing(runs, book, submit, missing, total, show, keep_holdings=keep_holdings)
         show("reporting", None)
         return _summarise(runs, report=report)
 
@@ -118,6 +164,11 @@ def _warn_of_misfits(competitors: Sequence[Competitor], suite: Suite, budget: St
             log.warning(first)
 
 
+def _warn_of_missing_holdings(runs: RunLog) -> None:
+    if count := sum(row["status"] == "ok" and not row.get("holdings") for row in runs.rows.values()):
+        log.warning(f"{count:,} earlier runs did not keep their holdings; give a new folder to have all")
+
+
 def _setup(
     suite: Suite, competitors: Mapping[str, Competitor], rules: dict[str, Any], seeds: range
 ) -> dict[str, Any]:
@@ -139,6 +190,8 @@ def _run_missing(
     missing: Mapping[Key, tuple[Task, PackedProblem]],
     total: int,
     show: Show,
+    *,
+    keep_holdings: bool,
 ) -> None:
     if kept := total - len(missing):
         log.info("%d of the %d runs are already in %s.", kept, total, runs.folder)
@@ -146,7 +199,9 @@ def _run_missing(
     try:
         for done, (key, result) in enumerate(run_all(submit, missing), kept + 1):
             book.consider(key, result)  # first: a run that is on disk is never made again
-            runs.add(key, result)
+            if with_holdings := keep_holdings and bool(result.holders):
+                book.keep(key, result)
+            runs.add(key, result, with_holdings=with_holdings)
             show(f"run {done:,} of {total:,}", done / total)
     except KeyboardInterrupt:
         log.warning("interrupted; %d runs are kept, and running this again goes on", len(runs.rows))

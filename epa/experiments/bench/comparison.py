@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epa.experiments.bench import ranking, targets
-from epa.experiments.bench.record_book import saved_records, standing_record
+from epa.experiments.bench import effects, ranking, targets
+from epa.experiments.bench.record_book import saved_records
 from epa.experiments.bench.runlog import COLUMNS, RunLog
 from epa.experiments.budgets import RULES, delta_at, limits_of
 from epa.experiments.suites.records import ROUNDING
@@ -22,7 +22,26 @@ _IDLE_BELOW = 0.5  # of the budget: a run that gives up before this has left its
 
 
 class Benchmark:
-    """The runs in `folder`. Its tables, such as `runs`, `ranking` and `records`, are DataFrames."""
+    """What `bench` returns: the runs in a folder, and what they say.
+
+    Attributes
+    ----------
+    verdict : str
+        Who won, and whether that is significant.
+    runs : DataFrame
+        A row for each run, as in runs.csv.
+    ranking, tests, families, instances, targets, records : DataFrame
+        The report's tables at full precision, as in tables/.
+    warnings : list of str
+        Failures, overruns and anything else that weakens the comparison.
+
+    Examples
+    --------
+    >>> problem = epa.load_suite("smoke")["dense-4"].problem
+    >>> race = epa.bench(problem, "random", seeds=2, out="alone", workers=1, report=False)
+    >>> race.runs[["seed", "status"]].to_numpy().tolist()
+    [[0, 'ok'], [1, 'ok']]
+    """
 
     def __init__(self, log: RunLog) -> None:
         self.folder = log.folder
@@ -36,7 +55,7 @@ class Benchmark:
         self.rows = [log.scored(log.rows[key]) for key in keys]
         self.limits = limits_of(log.setup["stop"])
         errors = "delta", "frequency_error", "cooccurrence_error"
-        numbers = dict.fromkeys([*errors, "evaluations", "budget_used"], float)
+        numbers = dict.fromkeys([*errors, "evaluations", "budget_used", "cpu_seconds", "gap"], float)
         self.runs = pd.DataFrame(self.rows, columns=list(COLUMNS)).astype(numbers)
         self.solvers: list[str] = list(self.runs["solver"].unique())
 
@@ -62,10 +81,23 @@ class Benchmark:
         return {str(name): float(delta) for name, delta in least.items()}
 
     @cached_property
+    def references(self) -> dict[str, float]:
+        """What each instance's gaps are relative to: its record in the suite, or else the best run here."""
+        records = {name: targets.standing_record(self.setup["instances"][name]) for name in self.best}
+        order = self.runs["instance"].unique()
+        return {name: records[name] if records[name] < np.inf else self.best[name] for name in order}
+
+    @cached_property
     def records(self) -> pd.DataFrame:
         """A row for each instance whose record, or best known delta, a run has beaten."""
         rows = [
-            (name, record.delta, standing_record(self.setup["instances"][name]), record.solver, record.seed)
+            (
+                name,
+                record.delta,
+                targets.standing_record(self.setup["instances"][name]),
+                record.solver,
+                record.seed,
+            )
             for name, record in saved_records(self.folder, self.setup).items()
         ]
         table = pd.DataFrame(rows, columns=["instance", "delta", "previous", "solver", "seed"])
@@ -81,7 +113,7 @@ class Benchmark:
     @cached_property
     def logs(self) -> pd.DataFrame:
         """The decades by which each solver's median delta is above the best, an instance a row."""
-        return _median_logs(self.shared, self.solvers)
+        return ranking.log_deltas(_medians(self.shared, self.solvers))
 
     @cached_property
     def overruns(self) -> dict[str, int]:
@@ -113,7 +145,7 @@ class Benchmark:
         solvers = [one for one in traced if one in counting]
         if not solvers:
             return pd.Series(dtype=float)
-        return ranking.ranks_of(_median_logs(runs.assign(delta=deltas), solvers)).mean()
+        return ranking.ranks_of(ranking.log_deltas(_medians(runs.assign(delta=deltas), solvers))).mean()
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
@@ -133,38 +165,54 @@ class Benchmark:
         table["budget_used"] = groups["budget_used"].mean()
         table["rank_by_time"] = self.ranks_at_equal("seconds")
         table["rank_by_evaluations"] = self.ranks_at_equal("evaluations")
+        table["median_cpu_seconds"] = groups["cpu_seconds"].median()
         return table.sort_values("mean_rank", kind="stable").reset_index()
 
     @cached_property
     def tests(self) -> pd.DataFrame:
+        """A row for each pair of solvers, the better first: wins, significance and effect sizes."""
         tests = ranking.paired_tests(self.logs[list(self.ranking["solver"])])
-        return tests.assign(
+        tests = tests.assign(
             solver_overruns=tests["solver"].map(self.overruns),
             rival_overruns=tests["rival"].map(self.overruns),
         )
+        return tests.join(effects.pair_effects(tests, _medians(self.shared, self.solvers), self.shared))
+
+    @cached_property
+    def families(self) -> pd.DataFrame:
+        """A row for each family of instances and solver: mean rank, instances solved, and mean gap."""
+        return effects.by_family(_medians(self.shared, list(self.ranking["solver"])), self.references)
 
     @cached_property
     def instances(self) -> pd.DataFrame:
-        """A row for each instance and solver: the median and spread of delta, and the gap to the best."""
+        """A row for each instance and solver: the median and spread of delta, and its gap to the record."""
         groups = self.runs.fillna({"delta": np.inf}).groupby(["instance", "solver"], sort=False)
         shares = {"min": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "max": 1}
         table = pd.DataFrame({name: groups["delta"].agg(_quantile, share) for name, share in shares.items()})
         table = table.assign(median_seconds=groups["seconds"].median(), runs=groups.size()).reset_index()
         table["best_known"] = table["instance"].map(self.best)
-        gaps = table["median"] - table["best_known"]
-        table["gap"] = gaps.mask(gaps <= ROUNDING * table["best_known"], 0.0)
+        records = table["instance"].map(self.references)
+        table["gap"] = np.array(list(map(targets.gap_of, table["median"], records)), float)
         table["overruns"] = groups["overran"].sum().to_numpy()
+        table["record"] = records
         return table
 
     @cached_property
+    def _target_deltas(self) -> dict[str, list[float]]:
+        deltas = self.runs.groupby("instance")["delta"]
+        return {str(name): targets.target_deltas(self.references[str(name)], own) for name, own in deltas}
+
+    @cached_property
     def hits(self) -> pd.DataFrame:
+        """A row for each compared run and gap: whether the run reached it, and when."""
         compared = self.shared if len(self.shared) else self.runs
-        return targets.hitting_times((self.rows[index] for index in compared.index), self.best)
+        return targets.hitting_times((self.rows[index] for index in compared.index), self._target_deltas)
 
     @cached_property
     def targets(self) -> pd.DataFrame:
         """The success rate and the expected running time to each gap, by instance and solver."""
-        return targets.expected_times(targets.hitting_times(self.rows, self.best), ["instance", "solver"])
+        hits = targets.hitting_times(self.rows, self._target_deltas)
+        return targets.expected_times(hits, ["instance", "solver"])
 
     @cached_property
     def verdict(self) -> str:
@@ -213,7 +261,7 @@ class Benchmark:
         for label in (label for label in self.solvers if codes[label] > 1):
             warnings.append(f"the runs of {label} come from different versions of its code; see runs.jsonl")
         if len({tuple(row["versions"].items()) for row in self.rows if row["versions"]}) > 1:
-            warnings.append("the runs were made with different versions or platforms; see runs.jsonl")
+            warnings.append("the runs were made with different versions, platforms or CPUs; see runs.jsonl")
         return warnings
 
     def _budget_warnings(self) -> Iterator[str]:
@@ -237,6 +285,7 @@ class Benchmark:
                 )
 
     def summary(self) -> dict[str, Any]:
+        """Return the verdict and the main tables as plain data, as `--json` prints them."""
         return {
             "verdict": self.verdict,
             "runs": len(self.runs),
@@ -244,6 +293,7 @@ class Benchmark:
             "friedman_p": ranking.friedman_p(self.logs),
             "ranking": _json_rows(self.ranking),
             "tests": _json_rows(self.tests),
+            "families": _json_rows(self.families),
             "records": _json_rows(self.records),
         }
 
@@ -256,9 +306,9 @@ def quantile_of(values: Any, share: float) -> Any:
     return np.where(low == high, low, (1 - part) * low + part * high) if part else low
 
 
-def _median_logs(runs: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
+def _medians(runs: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
     medians = runs.groupby(["instance", "solver"])["delta"].agg(_quantile, 0.5).unstack()
-    return ranking.log_deltas(medians.reindex(columns=solvers))
+    return medians.reindex(columns=solvers)
 
 
 def _quantile(values: Any, share: float) -> float:

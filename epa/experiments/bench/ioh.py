@@ -1,16 +1,15 @@
 """Traces in IOHprofiler's format, for IOHanalyzer and iohinspector."""
 
 import json
-import re
 from collections import defaultdict
 from typing import Any
 
 from epa.experiments.bench.comparison import Benchmark
+from epa.experiments.bench.runlog import name_in_paths
 from epa.experiments.budgets import Row
 from epa.experiments.folders import Views
 
 _FORMAT = "0.3.18"  # the version of the `ioh` logger whose files these follow
-_LONGEST_NAME = 60  # of a solver's folder, since Windows limits the length of a path
 
 
 def write_ioh(benchmark: Benchmark, views: Views) -> None:
@@ -21,8 +20,8 @@ def write_ioh(benchmark: Benchmark, views: Views) -> None:
         if row["status"] == "ok":
             groups[row["solver"], row["instance"]].append(row)
     # The set-up never loses a solver or an instance, so these names are all that were ever written.
-    for position, solver in enumerate(setup["solvers"], 1):
-        folder = f"ioh/{position}-{re.sub('[^A-Za-z0-9]+', '-', solver)[:_LONGEST_NAME]}"
+    for solver in setup["solvers"]:
+        folder = f"ioh/{name_in_paths(setup, solver)}"
         for number, instance in enumerate(setup["instances"], 1):
             index = f"{folder}/IOHprofiler_f{number}_{instance}.json"
             skills = setup["instances"][instance]["skills"]

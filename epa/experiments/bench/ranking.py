@@ -7,8 +7,9 @@ import pandas as pd
 from scipy import stats
 
 from epa.arrays import Floats
+from epa.experiments.statistics import ALPHA, signed_rank_p, signed_rank_side
+from epa.experiments.suites.records import ROUNDING
 
-ALPHA = 0.05
 _DIGITS = 9  # of a logarithm; deltas that agree so far differ only by the order of their sums
 
 
@@ -41,15 +42,21 @@ def paired_tests(logs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for one, other in itertools.combinations(logs.columns, 2):
         gains = np.round((logs[other] - logs[one]).to_numpy(), _DIGITS)
-        decided = gains[gains != 0]
-        p = float(stats.wilcoxon(decided).pvalue) if len(decided) > 1 else 1.0
-        ahead = np.sign(decided) @ stats.rankdata(np.abs(decided)) >= 0
+        p, ahead = signed_rank_p(gains), signed_rank_side(gains) >= 0
         pair, gains = ((one, other), gains) if ahead else ((other, one), -gains)
         rows.append((*pair, int((gains > 0).sum()), int((gains == 0).sum()), int((gains < 0).sum()), p))
     tests = pd.DataFrame(rows, columns=["solver", "rival", "wins", "ties", "losses", "p"])
     tests["p_holm"] = holm(tests["p"].to_numpy(float))
     tests["significant"] = tests["p_holm"] < ALPHA
     return tests
+
+
+def chance_to_win(deltas: Floats, rivals: Floats) -> float:
+    """Return how often one of `deltas` is below one of `rivals`, over all pairs. A tie counts half."""
+    ordered = np.sort(rivals)
+    lost = np.searchsorted(ordered, deltas * (1 - ROUNDING), "left")
+    lost_or_tied = np.searchsorted(ordered, deltas * (1 + ROUNDING), "right")
+    return float(1 - (lost + lost_or_tied).mean() / (2 * len(rivals)))
 
 
 def holm(p: Floats) -> Floats:

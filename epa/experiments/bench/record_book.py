@@ -1,11 +1,13 @@
-"""The records that a benchmark's runs have set, in the folder `records` beside them."""
+"""What a benchmark saves of its answers: new records in `records`, and if asked, all in `holdings`."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from epa.experiments.bench.runlog import Key, RunLog
+from epa.experiments.bench.targets import standing_record
 from epa.experiments.suites.records import (
     MAX_CELLS,
     Record,
@@ -16,6 +18,8 @@ from epa.experiments.suites.records import (
 )
 from epa.experiments.suites.suite import Suite
 from epa.experiments.workers.tasks import RunResult
+from epa.io.atomic import whole_file
+from epa.io.tables.csv_text import write_columns
 
 
 class RecordBook:
@@ -32,7 +36,7 @@ class RecordBook:
 
     def consider(self, key: Key, result: RunResult) -> None:
         name, solver, seed = key
-        if not result.holders or result.delta is None or not beats(result.delta, self._to_beat[name]):
+        if not result.holders or result.delta is None or not beats(result.delta, self.to_beat(name)):
             return
         instance, self._to_beat[name] = self._instances[name], result.delta
         record = Record(
@@ -46,12 +50,14 @@ class RecordBook:
         table = holdings_csv(instance.problem, record.holdings(instance.problem))
         self._runs.views.write(f"records/{name}.csv", table)
 
-
-def standing_record(facts: Mapping[str, Any]) -> float:
-    """Return the delta to beat on a described instance: its record's, or else the best known."""
-    return float(
-        next((facts[key] for key in ("record", "best_known") if facts.get(key) is not None), math.inf)
-    )
+    def keep(self, key: Key, result: RunResult) -> None:
+        """Write a run's holdings as rows `node,skill`, which `epa score` and `--start` take."""
+        problem = self._instances[key[0]].problem
+        packed = np.array([np.frombuffer(bytes.fromhex(text), np.uint8) for text in result.holders])
+        nodes, skills = np.nonzero(np.unpackbits(packed, axis=1, count=problem.n_nodes).T)
+        name = self._runs.holdings_file(key)
+        with self._runs.views.updating(name) as path, whole_file(path, own=True) as scratch:
+            write_columns(scratch, {"node": (nodes, problem.graph.names), "skill": (skills, problem.skills)})
 
 
 def saved_records(folder: Path, setup: Mapping[str, Any]) -> dict[str, Record]:

@@ -16,6 +16,8 @@ from epa.experiments.folders import Views
 from epa.experiments.tables import number
 from epa.report.page import embedded, figure_style, write_page
 
+_PAGES = ["convergence", *(f"convergence-{page}" for page in range(2, bench_figures.MAX_PAGES + 1))]
+
 
 def write_report(benchmark: Benchmark, views: Views) -> None:
     tables = tables_of(benchmark)
@@ -29,6 +31,7 @@ def write_report(benchmark: Benchmark, views: Views) -> None:
             benchmark=benchmark,
             tables=tables,
             figures=figures,
+            pages=[figures[name] for name in _PAGES if name in figures],
             budget=rules_in_words(benchmark.setup["stop"]),
             friedman=ranking.friedman_p(benchmark.logs),
             failures=benchmark.failures.to_dict("records"),
@@ -43,21 +46,21 @@ def write_report(benchmark: Benchmark, views: Views) -> None:
 def _write_figures(benchmark: Benchmark, views: Views) -> dict[str, str]:
     """Write each figure as SVG and PDF, and return it as the page embeds it."""
     solved, ranked = benchmark.runs["delta"].notna().any(), len(benchmark.solvers) > 1 and len(benchmark.logs)
-    figures = {}
+    embeddings = {}
     with figure_style(), rc_context({"pdf.fonttype": 42}):  # publishers refuse Type 3 fonts
-        for name, draw, possible in (
-            ("ranks", bench_figures.mean_ranks, solved and ranked),
-            ("ecdf", bench_figures.ecdf, solved),
-            ("convergence", bench_figures.convergence, solved),
-        ):
+        figures = {"ranks": bench_figures.mean_ranks(benchmark)} if solved and ranked else {}
+        if solved:
+            figures["ecdf"] = bench_figures.ecdf(benchmark)
+            figures |= dict(zip(_PAGES, bench_figures.convergence_pages(benchmark), strict=False))
+        for name in "ranks", "ecdf", *_PAGES:
             svg, pdf = f"figures/{name}.svg", f"figures/{name}.pdf"
-            if not possible:
+            if name not in figures:
                 views.remove(svg, pdf)
                 continue
-            figure, drawn = draw(benchmark), io.BytesIO()
-            figures[name] = embedded(figure)
-            views.write(svg, base64.b64decode(figures[name].partition(",")[2]))
+            figure, drawn = figures[name], io.BytesIO()
+            embeddings[name] = embedded(figure)
+            views.write(svg, base64.b64decode(embeddings[name].partition(",")[2]))
             figure.set_layout_engine("none")  # the first drawing has laid it out
             figure.savefig(drawn, format="pdf", metadata={"CreationDate": None})
             views.write(pdf, drawn.getvalue())
-    return figures
+    return embeddings

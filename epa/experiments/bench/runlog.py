@@ -2,12 +2,14 @@
 
 import json
 import logging
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from epa.errors import InputError
+from epa.experiments.bench.targets import gap_of, standing_record
 from epa.experiments.budgets import Row, limits_of, scored
 from epa.experiments.competitors import can_resume
 from epa.experiments.folders import Views, append, csv_lines, read_record, write_record, write_whole
@@ -20,9 +22,15 @@ MARKER = "bench.json"
 COLUMNS = (
     *("instance", "solver", "seed", "delta", "seconds", "evaluations", "status", "stop_reason"),
     *("frequency_error", "cooccurrence_error", "message", "budget_used", "overran"),
+    *("cpu_seconds", "gap", "cpu", "holdings"),
 )
 _LONGEST_MESSAGE = 500  # characters; a plug-in's error may quote a whole array
-_KEYS = {"instance", "solver", "seed", "settings", *(field.name for field in fields(RunResult))} - {"holders"}
+_LONGEST_NAME = 60  # of a solver in a path, since Windows limits the length of one
+# What a stored run has had since the first release. Any key that is added later must stay optional.
+_KEYS = {
+    *("instance", "solver", "seed", "settings", "status", "seconds", "message", "delta", "evaluations"),
+    *("stop_reason", "frequency_error", "cooccurrence_error", "trace", "rules", "versions"),
+}
 
 log = logging.getLogger("epa")
 
@@ -39,6 +47,7 @@ class RunLog:
 
     def extend(self, setup: Mapping[str, Any], *, force: bool, retry_failed: bool) -> None:
         """Take on more instances and solvers. Refuse to contradict earlier runs, or drop them by force."""
+        with_holdings = [key for key, row in self.rows.items() if row.get("holdings")]
         self._resolve_changes(setup, force=force)
         if retry_failed:
             self._drop(
@@ -53,15 +62,21 @@ class RunLog:
             write_record(self.folder / MARKER, self.setup)
         # Stale runs go before the set-up changes, so that a kill in between mixes nothing.
         write_whole(self.folder / "runs.jsonl", "".join(map(_json_line, self.rows.values())))
-        self.write_csv()
+        self.views.remove(*(self.holdings_file(key) for key in with_holdings if key not in self.rows))
         self.setup["suites"] = list(dict.fromkeys([*self.setup["suites"] * bool(self.rows), setup["suite"]]))
         self.setup["stop"] = setup["stop"]
         self.setup["instances"] |= setup["instances"]
         self.setup["solvers"] |= setup["solvers"]
         write_record(self.folder / MARKER, self.setup)
+        self.write_csv()
 
-    def add(self, key: Key, result: RunResult) -> None:
+    def holdings_file(self, key: Key) -> str:
+        instance, solver, seed = key
+        return f"holdings/{instance}/{name_in_paths(self.setup, solver)}-seed{seed}.csv"
+
+    def add(self, key: Key, result: RunResult, *, with_holdings: bool = False) -> None:
         row = dict(zip(COLUMNS, key, strict=False)) | asdict(result)
+        row["holdings"] = self.holdings_file(key) if with_holdings else None
         del row["holders"]
         row["message"] = " ".join(result.message.split()).encode(errors="replace").decode()[:_LONGEST_MESSAGE]
         row["settings"] = self.setup["solvers"][key[1]]["settings"]
@@ -70,7 +85,10 @@ class RunLog:
         self.views.append("runs.csv", csv_lines([self._cells(row)]))
 
     def scored(self, row: Row) -> Row:
-        return scored(row, limits_of(self.setup["stop"]))
+        """Return a run as it counts, with every one of the `COLUMNS`."""
+        run: Row = dict.fromkeys(COLUMNS) | scored(row, limits_of(self.setup["stop"]))
+        gap = gap_of(run["delta"], standing_record(self.setup["instances"][run["instance"]]))
+        return run | {"gap": gap, "cpu": run["versions"].get("cpu")}
 
     def write_csv(self) -> None:
         self.views.write("runs.csv", csv_lines([COLUMNS, *map(self._cells, self.rows.values())]))
@@ -136,6 +154,12 @@ class RunLog:
                 raise InputError(f"{path}: line {number} is damaged; delete that line, and its run is redone")
             rows[row["instance"], row["solver"], row["seed"]] = row
         return rows
+
+
+def name_in_paths(setup: Mapping[str, Any], solver: str) -> str:
+    """The set-up never loses a solver, so its position there tells it from any other."""
+    position = list(setup["solvers"]).index(solver) + 1
+    return f"{position}-{re.sub('[^A-Za-z0-9]+', '-', solver)[:_LONGEST_NAME]}"
 
 
 def rules_in_words(rules: Mapping[str, Any]) -> str:

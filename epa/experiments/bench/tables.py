@@ -5,14 +5,21 @@ import math
 import pandas as pd
 
 from epa.experiments.bench.comparison import OVERRUN_MARK, Benchmark
-from epa.experiments.bench.targets import GAPS, expected_times
+from epa.experiments.bench.targets import GAPS, expected_times, standing_record
 from epa.experiments.folders import Views, csv_lines
 from epa.experiments.suites.records import ROUNDING, beats
 from epa.experiments.tables import Cell, Table, as_latex, number, percent
 
 
 def gap_label(gap: float) -> str:
-    return f"1e{math.log10(gap):.0f}" if gap else "0"
+    """Name a target by its delta, as a multiple of the record."""
+    return f"{1 + gap:g} × record" if gap else "Record"
+
+
+def _gap_text(gap: float) -> str:
+    if not math.isfinite(gap) or gap == 0:
+        return number(gap)
+    return f"{'+' * (gap > 0)}{number(100 * gap) if abs(gap) < 0.01 else f'{100 * gap:,.{int(gap < 1)}f}'}%"
 
 
 def tables_of(benchmark: Benchmark) -> dict[str, Table]:
@@ -21,6 +28,8 @@ def tables_of(benchmark: Benchmark) -> dict[str, Table]:
         "effort": effort_table(benchmark),
         "records": records_table(benchmark),
         "tests": _tests(benchmark),
+        "effects": _effects(benchmark),
+        "families": _families(benchmark),
         "instances": _by_instance(benchmark, "median"),
         "gaps": _by_instance(benchmark, "gap"),
         "targets": _targets(benchmark),
@@ -28,7 +37,7 @@ def tables_of(benchmark: Benchmark) -> dict[str, Table]:
 
 
 def write_tables(benchmark: Benchmark, tables: dict[str, Table], views: Views) -> None:
-    for name in "ranking", "tests", "instances", "targets", "records":
+    for name in "ranking", "tests", "families", "instances", "targets", "records":
         frame: pd.DataFrame = getattr(benchmark, name)
         lines = csv_lines([list(frame.columns), *frame.itertuples(index=False)])
         views.write(f"tables/{name}.csv", lines)
@@ -54,6 +63,7 @@ def effort_table(benchmark: Benchmark) -> Table:
     return _by_solver(
         benchmark,
         median_seconds="Median s",
+        median_cpu_seconds="Median CPU s",
         total_seconds="Total s",
         median_evaluations="Median evaluations",
         **of_the_budget,
@@ -95,6 +105,37 @@ def _tests(benchmark: Benchmark) -> Table:
     return Table(["Solver", "Rival", "Wins", "Ties", "Losses", "p", "p (Holm)"], rows, names=2)
 
 
+def _effects(benchmark: Benchmark) -> Table:
+    rows = []
+    for test in benchmark.tests.to_dict("records"):
+        interval = (
+            "–"
+            if math.isnan(test["ratio_low"])
+            else f"{number(test['ratio_low'])} – {number(test['ratio_high'])}"
+        )
+        figures = number(test["ratio"]), interval, str(test["ratio_instances"]), number(test["a12"])
+        rows.append([*(_name(benchmark, test[side]) for side in ("solver", "rival")), *map(Cell, figures)])
+    return Table(["Solver", "Rival", "Ratio of deltas", "95% interval", "Instances", "A12"], rows, names=2)
+
+
+def _families(benchmark: Benchmark) -> Table:
+    rows = []
+    for family, group in benchmark.families.groupby("family", sort=False):
+        own = group.to_dict("records")
+        cells = [
+            Cell(
+                _gap_text(row["gap"]) + benchmark.mark(row["solver"]),
+                f"rank {row['mean_rank']:.2f}" + f", solves {row['solved']}" * bool(row["solved"]),
+                row["mean_rank"] == group["mean_rank"].min(),
+            )
+            for row in own
+        ]
+        rows.append(
+            [Cell(str(family)), Cell(str(own[0]["instances"])), Cell(str(own[0]["gap_instances"])), *cells]
+        )
+    return Table(["Family", "Instances", "In the gap", *benchmark.ranking["solver"]], rows)
+
+
 def _by_instance(benchmark: Benchmark, column: str) -> Table:
     order, rows = list(benchmark.ranking["solver"]), []
     for name, group in benchmark.instances.groupby("instance", sort=False):
@@ -102,11 +143,22 @@ def _by_instance(benchmark: Benchmark, column: str) -> Table:
         for row in group.to_dict("records"):
             spread = " – ".join(number(row[quartile], "failed") for quartile in ("q1", "q3"))
             note = spread if column == "median" and row["q1"] * (1 + ROUNDING) < row["q3"] else ""
-            text = number(row[column], "failed") + OVERRUN_MARK * bool(row["overruns"])
+            text = (
+                _gap_text(row["gap"])
+                if column == "gap" and row["median"] < math.inf
+                else number(row["median"], "failed")
+            )
+            text += OVERRUN_MARK * bool(row["overruns"])
             cells[row["solver"]] = Cell(text, note, row["median"] <= least < math.inf)
         solvers = [cells.get(solver, Cell("–")) for solver in order]
-        rows.append([Cell(str(name)), _best_known(benchmark, str(name)), *solvers])
-    return Table(["Instance", "Best known", *order], rows)
+        against = (_record if column == "gap" else _best_known)(benchmark, str(name))
+        rows.append([Cell(str(name)), against, *solvers])
+    return Table(["Instance", "Record" if column == "gap" else "Best known", *order], rows)
+
+
+def _record(benchmark: Benchmark, name: str) -> Cell:
+    known = standing_record(benchmark.setup["instances"][name]) < math.inf
+    return Cell(number(benchmark.references[name]), "" if known else "best here")
 
 
 def _best_known(benchmark: Benchmark, name: str) -> Cell:

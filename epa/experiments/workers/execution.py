@@ -1,5 +1,6 @@
 """Run a task in this process and score it. Only worker processes call this."""
 
+import os
 import random
 import sys
 import time
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import cloudpickle
 import numpy as np
+from numba.core import event
 
 from epa.arrays import Floats, read_only
 from epa.errors import InputError, SolverError, in_one_line
@@ -29,12 +31,39 @@ _WARM_UP = Stop(evaluations=2000, time_limit=0.1)  # an untimed run that loads t
 _REPEAT_BELOW_SECONDS = 10  # in a longer run, importing a library is a small share
 
 
+class _CpuClock(event.Listener):  # type: ignore[misc]
+    """The CPU time of this process and of the programs that it has waited for, less Numba's compiling."""
+
+    def __init__(self) -> None:
+        self._began, self._compiling = _cpu_seconds(), 0
+
+    @property
+    def seconds(self) -> float:
+        return _cpu_seconds() - self._began
+
+    def on_start(self, started: object) -> None:
+        self._compiling += 1
+        if self._compiling == 1:
+            self._before_compiling = self.seconds
+
+    def on_end(self, ended: object) -> None:
+        self._compiling -= 1
+        if self._compiling == 0:
+            self._began = _cpu_seconds() - self._before_compiling
+
+
+def _cpu_seconds() -> float:
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
 class Executor:
     """Runs tasks one at a time, and tells `notify` how they go."""
 
     def __init__(self, scratch: Path, notify: Callable[[Event], None]) -> None:
         self._scratch, self._notify = scratch, notify
         self._warm: set[str] = set()
+        self._cpu_used = 0.0
 
     def run(self, task: Task, problem: bytes) -> RunResult:
         self._began = time.perf_counter()
@@ -48,7 +77,8 @@ class Executor:
             result = self._solve(solver, task, problem)
             if len(sys.modules) > modules and result.seconds < _REPEAT_BELOW_SECONDS:
                 result = self._solve(solver, task, problem)  # the first paid for an import
-            return _scored(result, solver, task, cloudpickle.loads(problem))
+            scored = _scored(result, solver, task, cloudpickle.loads(problem))
+            return replace(scored, cpu_seconds=round(self._cpu_used, 7))
         except BaseException as error:  # a plug-in may call sys.exit
             illegal = isinstance(error, SolverError | InputError) and "its holdings" in str(error)
             return RunResult(
@@ -66,12 +96,16 @@ class Executor:
         solver = Restarts(solver) if task.restart else solver
         self._notify(Event.SEARCH_STARTED)
         self._began = time.perf_counter()
-        return search(
-            problem, solver, stop=task.stop, seed=task.seed, progress=self._heartbeat, with_bound=False
-        )
+        cpu = _CpuClock()
 
-    def _heartbeat(self, share: float | None, best: float) -> None:
-        self._notify(Event.HEARTBEAT)
+        def heartbeat(share: float | None, best: float) -> None:
+            self._cpu_used = cpu.seconds  # the last call comes as the search ends, before it is scored
+            self._notify(Event.HEARTBEAT)
+
+        with event.install_listener("numba:compiler_lock", cpu):
+            return search(
+                problem, solver, stop=task.stop, seed=task.seed, progress=heartbeat, with_bound=False
+            )
 
 
 def _verified_deltas(traced: Floats, problem: Problem, achieved: Floats) -> Floats:

@@ -32,6 +32,7 @@ class RunResult:
 
     status: str
     seconds: float
+    cpu_seconds: float | None = None
     message: str = ""
     delta: float | None = None
     evaluations: int | None = None

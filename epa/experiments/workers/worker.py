@@ -8,6 +8,7 @@ import platform
 import queue
 import shutil
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -82,6 +83,16 @@ def _start_cleaner(scratch: Path) -> None:
         os.killpg(worker, signal.SIGKILL)  # the group includes this process
 
 
+def cpu_model() -> str:
+    """Return the processor's name. Python's own answer is only the architecture, except on Windows."""
+    with suppress(OSError, StopIteration, subprocess.SubprocessError):
+        if sys.platform == "darwin":
+            return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        return next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return platform.processor() or platform.machine()
+
+
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the pool to handle
     if sys.platform == "linux":  # end with the pool, even in a compiled loop that lets no other thread run
@@ -95,6 +106,7 @@ def main() -> None:
     versions = {"epa": VERSION, "python": platform.python_version()}
     versions |= {name: importlib.metadata.version(name) for name in ("numpy", "scipy", "numba", "ortools")}
     versions["platform"] = f"{platform.system()} {platform.machine()}"
+    versions["cpu"] = cpu_model()
     channel.send(versions)
     while True:
         channel.send(replace(executor.run(*channel.tasks.get()), versions=versions))

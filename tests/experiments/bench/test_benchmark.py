@@ -246,3 +246,32 @@ def test_a_full_disk_names_the_file_and_loses_no_run(smoke, tmp_path, full_disk)
         epa.bench(progress=fill_the_disk, **options)
     first = (tmp_path / "runs.jsonl").read_text().splitlines()[0]
     assert len(epa.bench(**options).runs) == 3 and (tmp_path / "runs.jsonl").read_text().startswith(first)
+
+
+def test_a_folder_of_the_second_release_gains_the_new_columns(smoke, tmp_path, monkeypatch):
+    monkeypatch.setattr("epa.experiments.folders.FORMAT_VERSION", 7)  # as a later release may write
+    monkeypatch.setattr("epa.io.formats.require_format.__defaults__", (7,))
+    folder = shutil.copytree(Path(__file__).parent / "release-0.2-folder", tmp_path / "bench")
+    before, suite = (folder / "runs.jsonl").read_text(), smoke.select("dense-4", "rounded-4")
+    epa.bench(suite, "random,local-search", out=folder, seeds=2, stop=epa.Stop(evaluations=300), **QUICK)
+    assert (folder / "runs.jsonl").read_text().startswith(before)
+    runs = pd.read_csv(folder / "runs.csv")
+    assert list(runs.cpu_seconds > 0) == list(runs.cpu.notna()) == [False] * 4 + [True] * 4
+    rounded = runs[runs.instance == "rounded-4"]
+    assert list(rounded.gap) == pytest.approx(list(rounded.delta / suite["rounded-4"].best_known - 1))
+    assert set(runs.gap[runs.instance == "dense-4"]) == {np.inf}
+
+
+def test_kept_holdings_score_as_their_runs_and_go_with_them(cli, smoke, tmp_path):
+    suite, out = smoke.select("example"), tmp_path / "out"
+    epa.bench(suite, "random", out=out, seeds=1, **QUICK)
+    grid = "--suite", "smoke", "--instances", "example", "--seeds", 2, "--workers", 1, "--out", out
+    assert "1 earlier runs did not keep" in cli("bench", *grid, "--solvers", "greedy", "--keep-holdings").err
+    cli("suites", "smoke", "--instances", "example", "--out", "own")
+    files = "--graph", "own/example/edges.csv", "--target", "own/example/target.csv"
+    runs = pd.read_csv(out / "runs.csv").dropna(subset="holdings")
+    scores = [cli("score", out / name, *files, "--json").json["delta"] for name in runs.holdings]
+    assert len(scores) == 2 and scores == pytest.approx(list(runs.delta))
+    (out / "holdings/example/notes").touch()
+    epa.bench(suite, "greedy", out=out, seeds=1, stop=epa.Stop(stall=9), force=True, **QUICK)
+    assert [path.name for path in (out / "holdings/example").iterdir()] == ["notes"]

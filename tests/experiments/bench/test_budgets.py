@@ -46,7 +46,7 @@ def test_a_run_counts_as_it_stood_at_the_limit_with_its_grace(tmp_path, stop):
     assert list(result.ranking.solver) == ["punctual", "slow", "silent"]
     assert list(result.ranking.overruns) == [0, 1, 1] and result.ranking.budget_used[1] == 9
     assert list(result.runs.status) == ["late", "ok", "ok"] and result.runs.delta[1] == 0.3
-    assert not result.targets.success_rate.any()
+    assert not result.targets.query("gap == 0").success_rate.any()
     for table in (table for table in tables_of(result).values() if table.rows):
         assert r"\dag" in as_latex(table) and r"punctual \dag" not in as_latex(table)
     assert list(result.instances.overruns) == [1, 1, 0]

@@ -1,5 +1,7 @@
 """What a worker records is true, whatever the solver says and however large W is."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from truth import naive_delta
@@ -44,3 +46,15 @@ def test_a_plugins_hash_is_the_one_that_format_1_stores(tmp_path):
     (tmp_path / "near.py").write_text("import helpers\n")
     (tmp_path / "my.py").write_text("import epa, near\nclass Mine(epa.Solver):\n    search = None\n")
     assert code_hash(sources_of(type(as_solver(f"{tmp_path}/my.py:Mine")))) == "8a6b3515b7cde922"
+
+
+def test_cpu_time_counts_work_and_child_programs_but_not_waiting(tmp_path, plugin, monkeypatch):
+    clock = SimpleNamespace(own=0.0, children_user=0.0, children_system=0.0)
+    monkeypatch.setattr("time.process_time", lambda: clock.own)
+    monkeypatch.setattr("os.times", lambda: clock)
+    solver = plugin(
+        "from numba.core.compiler_lock import global_compiler_lock",
+        "os.times().own += 2; os.times().children_user += 3; time.sleep(0.01)",
+        "with global_compiler_lock: os.times().own += 100",
+    )
+    assert run(tmp_path, epa.EPA(path_graph(3), THIRDS), solver).cpu_seconds == 5
