@@ -6,6 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from epa.arcs.measures import Arcs
 from epa.arcs.spam import Spam
 from epa.arrays import Floats
@@ -15,6 +18,7 @@ from epa.model.graph import Graph
 from epa.model.times import Times, checked_times
 from epa.notebook import html_table, listed
 from epa.search.result import Result
+from epa.spelling import option
 from epa.twins.aggregates import Aggregates
 
 
@@ -38,6 +42,7 @@ class Endorsed:
     spam: Spam | None = None
     attributes: tuple[Attribute, ...] = ()
     times: Times | None = None
+    as_of: str | None = None  # the time that `until` cut the network off at
 
     def __post_init__(self) -> None:
         _require_distinct_columns(self.attributes)
@@ -65,17 +70,18 @@ class Endorsed:
             "holdings": int(self.result.holdings.sum()),
             "endorsements": len(self.arcs.skill),
             "arcs": {"seed": self.seed, "asked": dict(self.asked), "reached": dict(self.reached)},
-            **self._optional_columns(),
+            **self._optional_facts(),
         }
 
-    def _optional_columns(self) -> dict[str, Any]:
+    def _optional_facts(self) -> dict[str, Any]:
         attributes = [
             {"name": one.name, "categories": None if one.categories is None else list(one.categories)}
             for one in self.attributes
         ]
         dated = {"edges": self.graph.times, "endorsements": self.times}
         units = {table: times.unit for table, times in dated.items() if times is not None}
-        return {key: value for key, value in (("attributes", attributes), ("times", units)) if value}
+        facts = {"attributes": attributes, "times": units, "as_of": self.as_of}
+        return {key: value for key, value in facts.items() if value}
 
     def overview(self) -> list[tuple[str, str]]:
         """Return the main figures in words, as the rows of a table."""
@@ -91,6 +97,8 @@ class Endorsed:
         if (times := self.times) is not None and len(times.values):
             first, last = times.shown(times.values.min()), times.shown(times.values.max())
             rows.append(("Times", f"endorsements from {first} to {last}"))
+        if self.as_of is not None:
+            rows.append(("As of", self.as_of))
         truth = []
         if (correlation := self.reached.get("expertise")) is not None:
             truth.append(f"honest endorsements follow expertise at {correlation:.2f}")
@@ -115,10 +123,19 @@ def _require_distinct_columns(attributes: tuple[Attribute, ...]) -> None:
         taken.add(attribute.name)
 
 
-def arcs_for(network: Endorsed, skill: str | None) -> Arcs:
-    """Return the arcs of one skill, or all of them for None."""
+def require_times(network: Endorsed) -> Times:
+    if network.times is None:
+        raise InputError(
+            f"this network's endorsements have no times; generate it with {option('times', True)}"
+        )
+    return network.times
+
+
+def rows_for(network: Endorsed, skill: str | None) -> slice | NDArray[np.bool_]:
+    """Select the endorsements for one skill, or all of them for None."""
     if skill is None:
-        return network.arcs
+        return slice(None)
     if skill not in network.skills:
         raise unknown("skill", skill, network.skills)
-    return network.arcs.take(network.arcs.skill == network.skills.index(skill))
+    chosen: NDArray[np.bool_] = network.arcs.skill == network.skills.index(skill)
+    return chosen

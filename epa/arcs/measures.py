@@ -49,12 +49,17 @@ def arcs_from_keys(keys: Ints) -> Arcs:
     return Arcs(endorser.astype(np.int32), endorsee.astype(np.int32), skill.astype(np.int16))
 
 
+def among(arcs: Arcs, others: Arcs) -> NDArray[np.bool_]:
+    """Mark the arcs that are among `others`."""
+    ordered, found = np.sort(arc_keys(others)), np.empty(len(arcs.skill), bool)
+    for block in blocks(len(found)):
+        found[block] = _among(arc_keys(arcs.take(block)), ordered)
+    return found
+
+
 def without(arcs: Arcs, others: Arcs) -> Arcs:
     """Return the arcs that are not among `others`, in their order."""
-    ordered, kept = np.sort(arc_keys(others)), np.empty(len(arcs.skill), bool)
-    for block in blocks(len(kept)):
-        kept[block] = ~_among(arc_keys(arcs.take(block)), ordered)
-    return arcs.take(kept)
+    return arcs.take(~among(arcs, others))
 
 
 def _among(keys: Ints, ordered: Ints) -> NDArray[np.bool_]:

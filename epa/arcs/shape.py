@@ -18,7 +18,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "spam": (0, 0.99),  # some endorsements stay honest
 }
 _SPAM_SIZES = 2, 1000  # a ring of the largest has a million arcs
-_TRUTH_OPTIONS = "expertise", "spam", "spam_size"
+TRUTH_OPTIONS = "expertise", "spam", "spam_size"
 _MARGINS = {"reciprocity": 0.01, "expertise": 0.02}
 _SPAM_MARGIN = 0.05  # of the share asked, which may be far below 0.01
 
@@ -54,7 +54,7 @@ class Shape:
     def asked(self) -> Options:
         """Return the options as they go on record: those that plant a truth only where they are asked."""
         options = asdict(self).items()
-        return {name: value for name, value in options if value is not None or name not in _TRUTH_OPTIONS}
+        return {name: value for name, value in options if value is not None or name not in TRUTH_OPTIONS}
 
 
 def spoken(option: str) -> str:

@@ -109,11 +109,8 @@ def graph_with(graph: Graph, spam: Arcs, rng: np.random.Generator) -> Graph:
 
 def _times_after_arrival(graph: Graph, times: Times, edges: Nodes, rng: np.random.Generator) -> Times:
     """Give each of `edges` the time of a random edge of `graph` that came once both of its ends had one."""
-    arrival = np.full(graph.n_nodes, np.inf)
-    for end in graph.edges.T:
-        np.minimum.at(arrival, end, times.values)
     ordered = np.sort(times.values)
-    earliest = np.searchsorted(ordered, arrival)[edges].max(axis=1)
+    earliest = np.searchsorted(ordered, graph.arrivals)[edges].max(axis=1)
     return Times(ordered[rng.integers(earliest, len(ordered))], times.unit)
 
 

@@ -1,56 +1,63 @@
 """The command `grow`, and the growth options that `generate` shares."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 import epa
+from epa.cli.flag_groups import Flags, with_flags
 from epa.cli.options import Json, Seed
 from epa.cli.output import answer, progress_bar
 
-Preset = Annotated[
-    str | None, Option(metavar="NAME", help="linkedin (the default), flickr, delicious, answers or paper.")
-]
-Nodes = Annotated[
-    int | None, Option(metavar="N", help="Scale the arrivals to end with N nodes.  [default: 1493]")
-]
-Days = Annotated[float | None, Option(metavar="D", help="Grow for D days.  [default: the preset's]")]
-Iterations = Annotated[int | None, Option(metavar="N", help="Stop growing after N wake-ups.")]
-MaxNodes = Annotated[int | None, Option(metavar="N", help="Stop growing at N nodes.")]
-Unscaled = Annotated[bool, Option("--unscaled", help="Take the arrival curve as it stands.")]
-Arrivals = Annotated[
-    str | None,
-    Option(metavar="A,B,...", help="A(t) in months as a polynomial, highest power first: 16,3000,0."),
-]
-Alpha = Annotated[float | None, Option(metavar="X", help="The power in the sleep law.")]
-Beta = Annotated[float | None, Option(metavar="X", help="The sleep law's cut-off; a larger one adds edges.")]
-MeanDegree = Annotated[float | None, Option(metavar="X", help="Choose the beta that gives this mean degree.")]
-Lambda = Annotated[float | None, Option("--lambda", metavar="X", help="The daily rate at which nodes die.")]
 
-
-def coefficients(text: str | None) -> list[float] | None:
+def _coefficients(text: str | None) -> list[float] | None:
     try:
         return None if text is None else [float(part) for part in text.split(",")]
     except ValueError:
         raise epa.InputError(f"--arrivals is {text!r}; give numbers with commas, such as 16,3000,0") from None
 
 
+GROWTH: Flags = {
+    "preset": Annotated[
+        str | None,
+        Option(metavar="NAME", help="linkedin (the default), flickr, delicious, answers or paper."),
+    ],
+    "nodes": Annotated[
+        int | None, Option(metavar="N", help="Scale the arrivals to end with N nodes.  [default: 1493]")
+    ],
+    "days": Annotated[float | None, Option(metavar="D", help="Grow for D days.  [default: the preset's]")],
+    "iterations": Annotated[int | None, Option(metavar="N", help="Stop growing after N wake-ups.")],
+    "max_nodes": Annotated[int | None, Option(metavar="N", help="Stop growing at N nodes.")],
+    "unscaled": Annotated[bool | None, Option("--unscaled", help="Take the arrival curve as it stands.")],
+    "arrivals": Annotated[
+        str | None,
+        Option(
+            metavar="A,B,...",
+            callback=_coefficients,
+            help="A(t) in months as a polynomial, highest power first: 16,3000,0.",
+        ),
+    ],
+    "alpha": Annotated[float | None, Option(metavar="X", help="The power in the sleep law.")],
+    "beta": Annotated[
+        float | None, Option(metavar="X", help="The sleep law's cut-off; a larger one adds edges.")
+    ],
+    "lambda_": Annotated[
+        float | None, Option("--lambda", metavar="X", help="The daily rate at which nodes die.")
+    ],
+    "mean_degree": Annotated[
+        float | None, Option(metavar="X", help="Choose the beta that gives this mean degree.")
+    ],
+}
+
+
+@with_flags(GROWTH)
 def grow(
     out: Annotated[Path, Option(metavar="FILE", help="The edge list to write: CSV, or .csv.gz.")],
-    preset: Preset = None,
-    nodes: Nodes = None,
-    days: Days = None,
-    iterations: Iterations = None,
-    max_nodes: MaxNodes = None,
-    unscaled: Unscaled = False,
-    arrivals: Arrivals = None,
-    alpha: Alpha = None,
-    beta: Beta = None,
-    lambda_: Lambda = None,
-    mean_degree: MeanDegree = None,
+    times: Annotated[bool, Option("--times", help="Add the day on which each edge was made.")] = False,
     seed: Seed = 0,
     as_json: Json = False,
+    **growth: Any,
 ) -> None:
     """Grow a base graph alone."""
     from epa.io.atomic import require_writable_file
@@ -59,25 +66,12 @@ def grow(
     require_writable_file(out)
     with progress_bar() as show:
         show("growing", None)
-        graph = epa.grow(
-            "linkedin" if preset is None else preset,
-            nodes=nodes,
-            days=days,
-            iterations=iterations,
-            max_nodes=max_nodes,
-            unscaled=unscaled,
-            arrivals=coefficients(arrivals),
-            alpha=alpha,
-            beta=beta,
-            lambda_=lambda_,
-            mean_degree=mean_degree,
-            seed=seed,
-        )
+        graph = epa.grow(**growth, times=times, seed=seed)
         show("writing", None)
         write_edges(out, graph)
     facts = {"nodes": graph.n_nodes, "edges": graph.n_edges, "out": str(out)}
     text = f"Wrote {graph.n_nodes:,} nodes and {graph.n_edges:,} edges to {out}"
-    if mean_degree is not None:
+    if "mean_degree" in growth:
         facts |= {"mean_degree": 2 * graph.n_edges / graph.n_nodes, "beta": graph.origin["fitted_beta"]}
         text += f" (mean degree {facts['mean_degree']:.3g}, from --beta {facts['beta']})"
     answer(facts, text, as_json=as_json)

@@ -14,7 +14,7 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that epa wrote."
 
 
 def verify(folder: Folder, as_json: Json = False) -> None:
-    """Check a result or a witness; exit 1 on a mismatch."""
+    """Check a result, or the witness or certificate of `check`; exit 1 on a mismatch."""
     with progress_bar() as show:
         show("verifying", None)
         found = epa.verify(folder)
@@ -26,7 +26,7 @@ def verify(folder: Folder, as_json: Json = False) -> None:
 
 def report(folder: Folder, as_json: Json = False) -> None:
     """Draw the report of a result, a benchmark or a study again."""
-    from epa.job.redraw import redraw
+    from epa.job.saved import redraw
 
     with progress_bar() as show:
         show("drawing", None)
@@ -41,20 +41,25 @@ def export(
     ] = None,
     format: Annotated[
         str | None,
-        Option(metavar="NAME", help="graphml, gexf or parquet.  [default: as FILE ends, or graphml]"),
+        Option(
+            metavar="NAME", help="graphml, gexf, parquet, npz or tgb.  [default: as FILE ends, or graphml]"
+        ),
     ] = None,
     skill: Annotated[str | None, Option(metavar="NAME", help="Only this skill's endorsements.")] = None,
+    numbered_ids: Annotated[
+        bool,
+        Option("--numbered-ids", help="In XML, use n0, n1, ... as ids, for strict readers such as JGraphT."),
+    ] = False,
     as_json: Json = False,
 ) -> None:
-    """Write a result's endorsements as GraphML, GEXF or Parquet."""
-    from epa.job.export import export_folder
+    """Write a result as GraphML, GEXF, Parquet, NumPy arrays or a TGB table."""
+    from epa.job.saved import export_folder
 
     with progress_bar() as show:
         show("exporting", None)
-        path, count = export_folder(folder, out, format=format, skill=skill)
-    answer(
-        {"endorsements": count, "out": str(path)}, f"Wrote {count:,} endorsements to {path}", as_json=as_json
-    )
+        path, counts = export_folder(folder, out, format=format, skill=skill, numbered_ids=numbered_ids)
+    written = " and ".join(f"{count:,} {things}" for things, count in counts.items())
+    answer({**counts, "out": str(path)}, f"Wrote {written} to {path}", as_json=as_json)
 
 
 COMMANDS = (verify, report, export)

@@ -8,29 +8,21 @@ import typer
 from typer import Option
 
 import epa
-from epa.cli import growing
+from epa.cli.flag_groups import GRAPH, TIMES, Flags, with_flags
+from epa.cli.growing import GROWTH
 from epa.cli.options import (
     Config,
-    Directed,
     Evaluations,
     Force,
     Json,
     OutFolder,
     Seed,
     Stall,
-    Threads,
     Threshold,
     TimeLimit,
 )
 from epa.cli.output import answer, progress_bar, table
 
-Solver = Annotated[
-    str | None,
-    Option(
-        metavar="SPEC",
-        help="NAME, NAME(key=value), FILE.py:Class, exec:PROGRAM, or a chain A+B.  [default: auto]",
-    ),
-]
 Weights = Annotated[Path | None, Option(metavar="FILE", help="The weights W, a matrix like the target.")]
 DiagonalWeight = Annotated[
     float | None, Option(metavar="X", help="W is X on the diagonal and 1 elsewhere.  [default: √skills]")
@@ -39,100 +31,88 @@ Like = Annotated[
     str | None,
     Option(metavar="PROFILE", help="Imitate a real network: a file from `epa profile`, or deezer."),
 ]
-Start = Annotated[
-    Path | None,
-    Option(metavar="PATH", help="Start from a result folder, a witness, or a table of node,skill."),
-]
-MeanEndorsers = Annotated[
-    float | None, Option(metavar="X", help="The mean number of endorsers of a holding.  [default: 3]")
-]
-Reciprocity = Annotated[
-    float | None, Option(metavar="X", help="The share of endorsing pairs in which it goes both ways.")
-]
-Homophily = Annotated[
-    float | None, Option(metavar="X", help="How many times more often than chance neighbours share a skill.")
-]
-Expertise = Annotated[
-    float | None,
-    Option(metavar="R", help="Plant an expertise that honest endorsements follow at this rank correlation."),
-]
-Spam = Annotated[float | None, Option(metavar="S", help="Make this share of all endorsements collusive.")]
-SpamSize = Annotated[int | None, Option(metavar="N", help="The members of a colluding group.  [default: 5]")]
+
+SEARCH: Flags = {
+    "solver": Annotated[
+        str | None,
+        Option(
+            metavar="SPEC",
+            help="NAME, NAME(key=value), FILE.py:Class, exec:PROGRAM, or a chain A+B.  [default: auto]",
+        ),
+    ],
+    "weights": Weights,
+    "diagonal_weight": DiagonalWeight,
+    "threshold": Threshold,
+    "time_limit": TimeLimit,
+    "evaluations": Evaluations,
+    "stall": Stall,
+    "config": Config,
+    "start": Annotated[
+        Path | None,
+        Option(metavar="PATH", help="Start from a result folder, a witness, or a table of node,skill."),
+    ],
+    "threads": Annotated[int | None, Option(metavar="N", help="Let the search use N threads.  [default: 1]")],
+}
+ENDORSEMENTS: Flags = {
+    "mean_endorsers": Annotated[
+        float | None, Option(metavar="X", help="The mean number of endorsers of a holding.  [default: 3]")
+    ],
+    "reciprocity": Annotated[
+        float | None, Option(metavar="X", help="The share of endorsing pairs in which it goes both ways.")
+    ],
+    "homophily": Annotated[
+        float | None,
+        Option(metavar="X", help="How many times more often than chance neighbours share a skill."),
+    ],
+    "expertise": Annotated[
+        float | None,
+        Option(
+            metavar="R", help="Plant an expertise that honest endorsements follow at this rank correlation."
+        ),
+    ],
+    "spam": Annotated[
+        float | None, Option(metavar="S", help="Make this share of all endorsements collusive.")
+    ],
+    "spam_size": Annotated[
+        int | None, Option(metavar="N", help="The members of a colluding group.  [default: 5]")
+    ],
+    "times": Annotated[
+        bool | None, Option("--times", help="Date each endorsement, after its edge if edges have times.")
+    ],
+}
 
 
+@with_flags(GROWTH, SEARCH, ENDORSEMENTS)
 def generate(
     out: OutFolder,
     target: Annotated[
         Path | None, Option(metavar="FILE", help="The target M.  [default: the paper's five skills]")
     ] = None,
     like: Like = None,
-    preset: growing.Preset = None,
-    nodes: growing.Nodes = None,
-    days: growing.Days = None,
-    iterations: growing.Iterations = None,
-    max_nodes: growing.MaxNodes = None,
-    unscaled: growing.Unscaled = False,
-    arrivals: growing.Arrivals = None,
-    alpha: growing.Alpha = None,
-    beta: growing.Beta = None,
-    lambda_: growing.Lambda = None,
-    mean_degree: growing.MeanDegree = None,
-    solver: Solver = None,
-    weights: Weights = None,
-    diagonal_weight: DiagonalWeight = None,
-    threshold: Threshold = None,
-    time_limit: TimeLimit = None,
-    evaluations: Evaluations = None,
-    stall: Stall = None,
-    config: Config = None,
-    start: Start = None,
-    threads: Threads = 1,
-    mean_endorsers: MeanEndorsers = None,
-    reciprocity: Reciprocity = None,
-    homophily: Homophily = None,
-    expertise: Expertise = None,
-    spam: Spam = None,
-    spam_size: SpamSize = None,
     seed: Seed = 0,
     force: Force = False,
     as_json: Json = False,
+    **options: Any,
 ) -> None:
     """Grow a network, fit the target, draw endorsements and report."""
-    options = dict(locals())
-    options["arrivals"] = growing.coefficients(arrivals)
-    _run(**options)
+    _run(out, as_json, target=target, like=like, seed=seed, force=force, **options)
 
 
+@with_flags(SEARCH, ENDORSEMENTS, GRAPH, TIMES)
 def solve(
     graph: Annotated[Path, Option(metavar="FILE", help="The graph, in any format that `info` reads.")],
     out: OutFolder,
     target: Annotated[Path | None, Option(metavar="FILE", help="The target M.")] = None,
     like: Like = None,
-    directed: Directed = None,
-    solver: Solver = None,
-    weights: Weights = None,
-    diagonal_weight: DiagonalWeight = None,
-    threshold: Threshold = None,
-    time_limit: TimeLimit = None,
-    evaluations: Evaluations = None,
-    stall: Stall = None,
-    config: Config = None,
-    start: Start = None,
-    threads: Threads = 1,
-    mean_endorsers: MeanEndorsers = None,
-    reciprocity: Reciprocity = None,
-    homophily: Homophily = None,
-    expertise: Expertise = None,
-    spam: Spam = None,
-    spam_size: SpamSize = None,
     seed: Seed = 0,
     force: Force = False,
     as_json: Json = False,
+    **options: Any,
 ) -> None:
     """Fit the target on your graph, draw endorsements and report."""
     if target is None and like is None:
         raise epa.InputError("say what to fit: give --target FILE, or --like PROFILE")
-    _run(**locals())
+    _run(out, as_json, graph=graph, target=target, like=like, seed=seed, force=force, **options)
 
 
 def solvers(as_json: Json = False) -> None:
@@ -150,7 +130,7 @@ def solvers(as_json: Json = False) -> None:
     answer(described, table(rows), as_json=as_json)
 
 
-def _run(*, out: Path, as_json: bool, **options: Any) -> None:
+def _run(out: Path, as_json: bool, **options: Any) -> None:
     try:
         with progress_bar() as show:
             network = epa.generate(out=out, progress=show, command=sys.argv[1:], **options)

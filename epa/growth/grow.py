@@ -20,6 +20,7 @@ from epa.growth.presets import (
 from epa.growth.simulation import FOUNDERS, History, simulate
 from epa.limits import MAX_EDGES, MAX_NODES, require_size
 from epa.model.graph import Graph
+from epa.model.times import DAY_DECIMALS, Times
 from epa.spelling import option
 
 _MAX_EDGES_A_NODE = 100  # custom parameters can make a graph explode
@@ -42,17 +43,57 @@ def grow(
     beta: float | None = None,
     lambda_: float | None = None,
     mean_degree: float | None = None,
+    times: bool = False,
     seed: int = 0,
 ) -> Graph:
     """Return a connected graph grown by the paper's Algorithm 1.
 
-    The arrival curve is scaled to bring `nodes` nodes by day `days`, unless `unscaled`. Growth ends
-    on that day, after `iterations` wake-ups or at `max_nodes` nodes, whichever is first. `arrivals`
-    (a function of months, or a polynomial's coefficients from the highest power down), `alpha`, `beta`
-    and `lambda_` replace the preset's values. `mean_degree` chooses the beta that gives it, to within 1%.
+    People arrive along a curve A(t) and link to somebody, chosen by degree. Until they die, they wake up
+    now and then and link to a friend's friend. Growth ends at `days`, `iterations` or `max_nodes`,
+    whichever comes first.
+
+    Parameters
+    ----------
+    preset : str
+        The model's parameters: "linkedin", "flickr", "delicious", "answers" or "paper".
+    nodes : int, optional
+        Scale A(t) so that there are this many nodes on the last day. The default is 1493.
+    days : float, optional
+        The last day. The default is the preset's.
+    iterations : int, optional
+        Stop after this many wake-ups.
+    max_nodes : int, optional
+        Stop at this many nodes.
+    unscaled : bool
+        Take A(t) as it stands, and do not scale it to `nodes`.
+    arrivals : callable or sequence of float, optional
+        A(t), the people who have arrived after t months: a function, or a polynomial's coefficients from
+        the highest power down.
+    alpha, beta : float, optional
+        A node sleeps s days with a chance proportional to s^-alpha · exp(-beta · degree · s), so a larger
+        `beta` gives more edges.
+    lambda_ : float, optional
+        The daily rate at which nodes die.
+    mean_degree : float, optional
+        Choose the `beta` that gives this mean degree, to within 1%.
+    times : bool
+        Keep the day on which each edge was made, as `graph.times`. The graph stays the same.
+    seed : int
+        The seed of all random draws.
+
+    Returns
+    -------
+    Graph
+        Its nodes are numbered, and its edges listed, in the order in which they came.
+
+    Examples
+    --------
+    >>> import epa
+    >>> epa.grow("flickr", nodes=200, seed=1).n_nodes
+    200
     """
-    settings = {name: value for name, value in locals().items() if name != "seed"}
-    return Growth(**settings).graph(seed)
+    settings = {name: value for name, value in locals().items() if name not in ("seed", "times")}
+    return Growth(**settings).graph(seed, times=times)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +134,7 @@ class Growth:
         limits = [count for count in (self.nodes, self.max_nodes) if count]
         return min(limits, default=None) if self.iterations is None else None
 
-    def graph(self, seed: int) -> Graph:
+    def graph(self, seed: int, *, times: bool = False) -> Graph:
         require_seed(seed)
         model, simulation = self._model(), self._simulation(seed)
         settings = {name: _plain(value) for name, value in vars(self).items() if value is not None}
@@ -112,7 +153,8 @@ class Growth:
                 f"{option('beta')} or a larger {option('lambda_')}, or fewer days or iterations; or let "
                 f"{option('mean_degree')} choose beta"
             )
-        graph = Graph(history.edges, history.nodes)
+        days = Times(history.days.round(DAY_DECIMALS), "number") if times else None
+        graph = Graph(history.edges, history.nodes, times=days)
         graph.origin = origin
         return graph
 

@@ -31,14 +31,16 @@ class _Network(NamedTuple):
     queue: WakeUps
     births: Floats
     deaths: Floats
+    edge_days: Floats
     counts: Ints  # nodes and iterations so far
     stream: Bits
 
 
 class History(NamedTuple):
-    """The edges in the order in which they came."""
+    """The edges in the order in which they came, and the day of each."""
 
     edges: Nodes
+    days: Floats
     nodes: int
     iterations: int
     out_of_room: bool
@@ -58,6 +60,7 @@ def simulate(
         WakeUps(np.empty(nodes), np.empty(nodes, np.int32), np.zeros(1, np.int64)),
         np.concatenate([np.zeros(FOUNDERS), arrivals, [np.inf]]),
         np.empty(nodes),
+        np.empty(room),
         np.zeros(2, np.int64),
         stream_from(np.random.default_rng([seed, int.from_bytes(b"growth")])),
     )
@@ -66,7 +69,13 @@ def simulate(
     while _advance(network, rules):
         pass
     edges = network.links.ends[: network.links.used[0]].reshape(-1, 2)
-    return History(edges, int(network.counts[0]), int(network.counts[1]), len(edges) == room)
+    return History(
+        edges,
+        network.edge_days[: len(edges)],
+        int(network.counts[0]),
+        int(network.counts[1]),
+        len(edges) == room,
+    )
 
 
 @kernel
@@ -79,6 +88,7 @@ def _advance(network: _Network, rules: _Rules) -> bool:
         ended = node == rules.max_nodes or counts[1] == rules.iterations or min(day, wake_up) == np.inf
         if (ended and node >= FOUNDERS) or links.used[0] == len(links.ends):
             return False
+        edges_before = links.used[0] // 2
         if day <= wake_up:
             _attach(links, network.stream, node)
             network.deaths[node] = day + draw_exponential(network.stream) / rules.lambda_
@@ -88,6 +98,8 @@ def _advance(network: _Network, rules: _Rules) -> bool:
             pop_wake_up(queue)
             _close_triangle(links, network.stream, node)
             counts[1] += 1
+        for edge in range(edges_before, links.used[0] // 2):
+            network.edge_days[edge] = day
         wakes = day + draw_sleep(network.stream, rules.alpha, rules.beta * degree(links, node))
         if wakes <= min(network.deaths[node], rules.horizon):
             push_wake_up(queue, wakes, node)

@@ -8,6 +8,7 @@ from epa.growth.grow import Growth
 from epa.io.graphs.source import GraphSource, open_graph
 from epa.io.matrices.files import read_pattern
 from epa.io.options import GraphReading as GraphReading
+from epa.io.options import TimeReading
 from epa.job.options import Options, is_path
 from epa.limits import require_size
 from epa.model.graph import Graph
@@ -27,13 +28,24 @@ def paper_example() -> Matrix:
 
 
 def graph_from(graph: Any, options: Options, skills: int, seed: int) -> Graph:
-    """Return the graph that is given or in the file that is given, or else grow one."""
+    """Return the graph that is given or in the file that is given, or else grow one.
+
+    With the option `times`, its edges have times if it is grown or if its source has them.
+    """
     if graph is None:
         _refuse(options.given(GraphReading), "is for a graph that is read from a file")
         growth = options.build(Growth)
         require_size(nodes=growth.known_nodes or 0, skills=skills)
-        return growth.graph(seed)
-    return given_graph(graph, options, skills).graph
+        return growth.graph(seed, times=options.times)
+    source = given_graph(graph, options, skills)
+    if options.times and (times := source.edge_times(options.build(TimeReading))) is not None:
+        return source.graph.with_times(times)
+    return source.graph
+
+
+def require_times_to_read(graph: Any, options: Options) -> None:
+    if graph is None or not options.times:
+        _refuse(options.given(TimeReading), f"is for a given graph's own times, with {option('times', True)}")
 
 
 def given_graph(graph: Any, options: Options, skills: int) -> GraphSource:

@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
+from epa.arcs.dating import date_endorsements
 from epa.arcs.endorse import Draw, add_endorsements
 from epa.arcs.shape import Shape
 from epa.arcs.spam import in_order_of_names
@@ -17,6 +19,7 @@ from epa.results.network import Network
 from epa.results.save import require_free_result_folder
 from epa.results.truth import TRUTH_FILES
 from epa.search.result import Interrupted, Result
+from epa.spelling import option
 
 log = logging.getLogger("epa")
 
@@ -57,11 +60,26 @@ class Request:
             log.warning("interrupted; going on with the best result so far")
         try:
             self.show("drawing endorsements", None)
+            if date is not None and result.problem.graph.times is not None:
+                result = _without_edge_times(result)
             if shape.spam is not None and is_path(self.graph):
                 result, order = in_order_of_names(result)
                 attributes = [one._replace(values=one.values[order]) for one in attributes]
             drawn = vars(add_endorsements(result, shape, self.seed, draw))
             network = Network(**{**drawn, "profile": profile, "attributes": tuple(attributes)})
-            return network if date is None else replace(network, times=date(network))
+            if date is not None:
+                return replace(network, times=date(network))
+            if self.options.times and not network.skills:
+                log.warning(f"there are no skills, so {option('times')} has no endorsements to date")
+            elif self.options.times:
+                return replace(network, times=date_endorsements(network.graph, network.arcs, self.seed))
+            return network
         except KeyboardInterrupt:
             raise Interrupted(result) from None
+
+
+def _without_edge_times(result: Result) -> Result:
+    log.info("The endorsements are dated by the profile, so the graph's own times are left out.")
+    problem = copy(result.problem)
+    problem.graph = problem.graph.with_times(None)
+    return replace(result, problem=problem)

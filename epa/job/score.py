@@ -1,11 +1,13 @@
 """`epa.score`: the delta of holdings that were made elsewhere."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from epa.arrays import Holdings
 from epa.errors import InputError
 from epa.io.holdings import holdings_in_frame, read_holdings_file
+from epa.io.options import GraphReading
 from epa.job.fit import Fit
 from epa.job.inputs import graph_from, target_from
 from epa.job.options import Options, is_path
@@ -23,19 +25,47 @@ def score(
     *,
     graph: Any = None,
     directed: bool | None = None,
+    graph_format: str | None = None,
+    graph_columns: Sequence[str | int] | None = None,
+    graph_header: bool | None = None,
+    graph_sheet: str | None = None,
+    graph_encoding: str | None = None,
     weights: Any = None,
     diagonal_weight: float | None = None,
     config: Any = None,
 ) -> Score:
-    """Return how well `holdings` meet `target`.
+    """Return how well holdings that were made elsewhere meet a target.
 
-    `holdings` are a file or a DataFrame with the columns node and skill, a result folder, or a Boolean
-    array of nodes × skills. `target` is a problem, or a matrix or a path together with a `graph`. The
-    other options are those of `epa.generate`; of a `config`, only the weights are used.
+    Parameters
+    ----------
+    holdings : path, DataFrame or array
+        Who holds what: a table with the columns node and skill, a result folder, or Booleans of the shape
+        nodes × skills.
+    target : Problem, Matrix, array or path
+        A whole problem, or a pattern that needs a `graph`.
+    graph : Graph, NetworkX or igraph graph, SciPy sparse matrix or path, optional
+        Who knows whom. Only a node with a neighbour may hold a skill.
+    directed, graph_format, graph_columns, graph_header, graph_sheet, graph_encoding : optional
+        How to read the graph's file, as in `epa.generate`.
+    weights, diagonal_weight, config : optional
+        How much each error counts, as in `epa.generate`. Of a `config`, only the weights are used.
+
+    Returns
+    -------
+    Score
+        It has `delta`, `exact`, `largest_error` and the `achieved` pattern.
+
+    Examples
+    --------
+    >>> import epa
+    >>> pair = epa.Graph([(0, 1)], 2)
+    >>> epa.score([[True], [False]], [[0.5]], graph=pair).exact
+    True
     """
+    reading = GraphReading.of(locals()).given()
     weighing = {"weights": weights, "diagonal_weight": diagonal_weight, "config": config}
     if isinstance(target, Problem):
-        for name, value in {"graph": graph, "directed": directed, **weighing}.items():
+        for name, value in {"graph": graph, **reading, **weighing}.items():
             if value is not None:
                 raise InputError(
                     f"{option(name)} does not go with a problem, which has its own; leave it out"
@@ -45,7 +75,7 @@ def score(
         raise InputError(f"the score depends on the graph; give {option('graph')}")
     else:
         fit, pattern = Options(weighing).build(Fit), target_from(target)
-        base = graph_from(graph, Options({"directed": directed}), len(pattern), seed=0)
+        base = graph_from(graph, Options(reading), len(pattern), seed=0)
         problem = EPA(base, pattern, fit.weights_for(pattern))
     return Score.of(problem, _as_holdings(holdings, problem))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epa.arguments import plain
-from epa.arrays import Ints, Nodes, read_only
+from epa.arrays import Floats, Ints, Nodes, read_only
 from epa.errors import InputError
 from epa.limits import require_size
 from epa.model.times import Times, checked_times
@@ -28,10 +29,24 @@ class Adjacency(NamedTuple):
 
 
 class Graph:
-    """Edges as pairs of node indices, with loops and repeats dropped.
+    """A simple graph: pairs of node indices, with loops and repeats dropped.
 
-    `nodes` is the number of nodes or their names. In a directed graph the pair (u, v) lets u endorse v.
-    `times` has a time for each pair; of a repeated edge, the earliest is kept.
+    Parameters
+    ----------
+    edges : array of shape (edges, 2)
+        Positions among the nodes.
+    nodes : int or iterable
+        The number of nodes, or their names.
+    directed : bool
+        If true, the pair (u, v) lets u endorse v, but not v endorse u.
+    times : optional
+        A time for each pair, in the form of another graph's `times`. A repeated edge keeps its earliest.
+
+    Examples
+    --------
+    >>> import epa
+    >>> epa.Graph([(0, 1), (1, 2), (1, 0)], ["Ann", "Bo", "Cy"])
+    Graph(3 nodes, 2 edges)
     """
 
     def __init__(
@@ -98,13 +113,45 @@ class Graph:
         starts = np.searchsorted(keys, np.arange(self.n_nodes + 1, dtype=np.int64) << 32)
         return Adjacency(read_only(starts), read_only(keys.astype(np.int32)))
 
+    @cached_property
+    def arrivals(self) -> Floats:
+        """The time of each node's first edge. Where that is unknown it is -inf: the node was always there."""
+        first = np.full(self.n_nodes, np.inf)
+        if self.times is not None:
+            for end in self.edges.T:
+                np.minimum.at(first, end, self.times.values)
+        return read_only(np.where(np.isfinite(first), first, -np.inf))
+
+    def edge_positions(self, source: Nodes, target: Nodes) -> Ints:
+        """Return the row of `edges` that joins each source to its target, or -1 if there is none."""
+        keys, rows = self._sorted_edges
+        wanted = _edge_keys(np.column_stack([source, target]), self.n_nodes, self.directed)
+        found = np.searchsorted(keys, wanted)
+        return np.where(keys[found] == wanted, rows[found], -1)
+
+    @cached_property
+    def _sorted_edges(self) -> tuple[Ints, Ints]:
+        """The edges' keys in order, with their rows. A last key above all others ends every search."""
+        keys = np.append(_edge_keys(self.edges, self.n_nodes, self.directed), self.n_nodes**2)
+        rows = np.argsort(keys)
+        return keys[rows], rows
+
+    def with_times(self, times: Times | None) -> Graph:
+        """Return a copy whose edges have these times, or none."""
+        dated = copy(self)
+        dated.times = None if times is None else checked_times(times, self.n_edges, "edges")
+        vars(dated).pop("arrivals", None)
+        return dated
+
     @classmethod
     def from_networkx(cls, graph: nx.Graph[Any]) -> Graph:
+        """Return a NetworkX graph's nodes and edges, without their data."""
         index = {name: position for position, name in enumerate(graph)}
         pairs = [(index[source], index[target]) for source, target in graph.edges()]
         return cls(pairs, index, directed=graph.is_directed())
 
     def to_networkx(self) -> nx.Graph[Any]:
+        """Return the nodes and edges alone. `Network.friendships` adds skills, attributes and times."""
         import networkx as nx
 
         graph: nx.Graph[Any] = nx.DiGraph() if self.directed else nx.Graph()

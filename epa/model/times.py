@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from datetime import UTC, date, datetime
 from numbers import Real
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -15,6 +16,7 @@ from epa.errors import InputError
 Unit: TypeAlias = Literal["whole", "number", "date", "datetime"]
 
 SECONDS_PER_DAY = 86_400
+DAY_DECIMALS = 5  # of a time in days, which then tells seconds apart
 _MICROSECONDS = 1e6  # per second
 
 
@@ -51,15 +53,22 @@ class Times(NamedTuple):
             return (self.values // SECONDS_PER_DAY).astype(np.int64).view("datetime64[D]")
         return self.values.astype(np.int64) if self.unit == "whole" else self.values
 
-    def shown(self, value: float) -> str:
-        """Return one moment of this unit as short text."""
+    def to_list(self) -> list[Any]:
+        """Return the times as Python's numbers, or on a calendar as ISO text."""
+        values = self.to_numpy().tolist()
+        return [value.isoformat() for value in values] if self.on_calendar else list(values)
+
+    def shown(self, value: float, *, exact: bool = True) -> str:
+        """Return one moment of this unit as text. Unless it must be `exact`, a day will do for a datetime."""
         if self.on_calendar:
-            return str(np.datetime64(int(value // SECONDS_PER_DAY), "D"))
-        return f"{value:.0f}" if self.unit == "whole" or abs(value) >= 1e5 else f"{value:.5g}"
+            second = np.datetime64(math.floor(value), "s")
+            to_day = self.unit == "date" or not exact
+            return str(second.astype("datetime64[D]") if to_day else second).replace("T", " ")
+        return f"{value:.15g}" if exact else f"{value:.10g}"
 
     def value_of(self, moment: object) -> float:
         """Return a number, a date, a datetime or its ISO text as `values` would hold it."""
-        if isinstance(moment, Real) and not isinstance(moment, bool) and not np.isnan(float(moment)):
+        if isinstance(moment, Real) and not isinstance(moment, bool) and math.isfinite(moment):
             return float(moment)
         if not self.on_calendar:
             raise InputError(f"the time is {moment!r}; give a number, as this network's times are numbers")

@@ -17,6 +17,7 @@ from epa.notebook import listed
 from epa.report import drawing
 from epa.report.charts import convergence, tail
 from epa.report.heat_maps import block_side, heat_maps
+from epa.report.history import history_charts
 from epa.report.page import COLOURS, write_page
 from epa.report.verdict import STOP_REASONS, repairs_to_show, verdict
 from epa.search.result import Result
@@ -39,9 +40,12 @@ def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -
         skills=network.skills,
         likeness=_likeness(network),
         pattern=_pattern(network, own_distance=record["problem"]["own_distance"]) if network.skills else None,
+        history=history_charts(network),
         attributes=list(map(_attribute_row, network.attributes)),
         stop_reason=STOP_REASONS.get(result.stop_reason, result.stop_reason),
-        shortfalls=shortfalls(network.asked, network.reached, len(network.arcs.skill)),
+        shortfalls=[]
+        if network.as_of
+        else shortfalls(network.asked, network.reached, len(network.arcs.skill)),
         distributions=distributions,
         isolated=int(degrees[0]),
         top_degree=len(degrees) - 1,
@@ -58,10 +62,10 @@ def _pattern(network: Endorsed, *, own_distance: bool) -> dict[str, Any]:
     errors = np.abs(result.achieved - problem.target) * problem.given
     return {
         "verdict": verdict(result, errors, exact=exact, own_distance=own_distance),
-        "contradictions": [] if exact else contradictions(problem),
+        "contradictions": [] if exact or network.as_of else contradictions(problem),
         "maps": heat_maps(problem.target, result.achieved, exact=exact, given=problem.given),
         "filled": _filled(result),
-        "repairs": repairs_to_show(network),
+        "repairs": None if network.as_of else repairs_to_show(network),
         "block": block_side(problem.n_skills),
         "worst": [] if exact else _worst_entries(result, errors),
         "curves": [convergence(result, by_time=by_time) for by_time in (True, False)],

@@ -24,6 +24,7 @@ class Chart(NamedTuple):
     x: Axis
     y: Axis
     steps: bool = False  # a staircase through the points, and not the points alone
+    line: bool = False  # straight lines through the points
     level: float | None = None  # the place of a dashed horizontal line
 
 
@@ -46,6 +47,24 @@ def log_axis(values: ArrayLike, *, shares: bool = False) -> Axis:
         for power in range(start, high + 1, step)
     ]
     return Axis(np.where(positive, (powers - start) / (high - start), 0.0), ticks)
+
+
+def linear_axis(counts: Floats) -> Axis:
+    """Spread counts from 0 to the largest."""
+    top = float(counts.max())
+    ticks = round_ticks(0, top, whole=True).tolist()
+    return Axis(
+        counts / top,
+        [(tick / top, f"{tick / 1e6:g}M" if top >= 1e6 and tick else f"{tick:,.0f}") for tick in ticks],
+    )
+
+
+def round_ticks(low: float, high: float, *, whole: bool) -> Floats:
+    """Return a few multiples of 1, 2 or 5 times a power of ten, from `low` to `high`."""
+    least = (high - low) / (_MOST_TICKS - 1)
+    power = 10.0 ** math.floor(math.log10(least))
+    step = max(next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least), float(whole))
+    return np.arange(math.ceil(low / step), math.floor(high / step) + 1, dtype=np.float64) * step
 
 
 def _power_of_ten(power: int, decimal: bool) -> str:

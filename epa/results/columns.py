@@ -1,17 +1,21 @@
 """The optional columns of a result's tables: the nodes' attributes, and the times."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from epa.arcs.measures import Arcs
-from epa.arrays import Bits, Floats, Nodes
+from epa.arrays import Bits, Floats, Ints, Nodes
 from epa.io.tables.csv_text import cell
 from epa.model.dataset import Attribute
 from epa.model.times import Times
 from epa.results.checksums import checksum, hashes_of
+
+
+def category_codes(values: Floats) -> Ints:
+    """Return the positions of categories as integers, with -1 where one is missing."""
+    return np.nan_to_num(values, nan=-1).astype(np.int64)
 
 
 def attribute_column(attribute: Attribute, texts: Sequence[str] | None = None) -> Any:
@@ -21,7 +25,7 @@ def attribute_column(attribute: Attribute, texts: Sequence[str] | None = None) -
     missing = np.isnan(attribute.values)
     if attribute.categories is None:
         return pa.array(attribute.values, mask=missing)
-    codes = pa.array(np.nan_to_num(attribute.values).astype(np.int32), mask=missing)
+    codes = pa.array(category_codes(attribute.values), mask=missing)
     return pa.array(texts or attribute.categories, pa.large_string()).take(codes)
 
 
@@ -31,21 +35,6 @@ def attribute_cells(attributes: Sequence[Attribute]) -> dict[str, Callable[[slic
         one.name: attribute_column(one, list(map(cell, one.categories or ()))).__getitem__
         for one in attributes
     }
-
-
-def time_cells(times: Times | None) -> dict[str, Callable[[slice], Any]]:
-    """Return the column `time` as `write_columns` takes it, or no column."""
-    if times is None:
-        return {}
-    whole_seconds = times.unit == "datetime" and not (times.values % 1).any()
-    return {"time": partial(_time_column, times, whole_seconds)}
-
-
-def _time_column(times: Times, whole_seconds: bool, rows: slice) -> Any:
-    import pyarrow as pa
-
-    values = times.take(rows).to_numpy()
-    return pa.array(values.astype("datetime64[s]") if whole_seconds else values)
 
 
 def column_checksums(

@@ -1,116 +1,163 @@
-"""Endorsements in the formats of other tools, written in blocks so that size does not matter."""
+"""A network in the formats of other tools."""
 
-import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+import logging
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from epa.arcs.endorsed import Endorsed, arcs_for
-from epa.arcs.measures import Arcs, blocks
+from epa.arcs.endorsed import Endorsed, require_times, rows_for
+from epa.arcs.measures import blocks
+from epa.arrays import Ints
 from epa.errors import InputError, unknown
 from epa.io.atomic import PathLike, whole_file
+from epa.model.times import Times
+from epa.results.columns import attribute_column, category_codes
 from epa.results.names import kind_of, labels_of
+from epa.results.xml_export import Selection, write_gexf, write_graphml
+from epa.spelling import option
 
-_EDGES_A_WRITE = 1 << 16  # a few megabytes of text
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ESCAPES = {ord(char): f"&#{ord(char)};" for char in '&<>"\t\n\r'}  # a parser would change plain white space
+log = logging.getLogger("epa")
 
-
-class _Xml(NamedTuple):
-    """The text of a format. An edge is filled in with its number, endorser, endorsee and skill."""
-
-    head: str
-    node: str
-    middle: str
-    edge: str
-    tail: str
-
-    def write(self, path: Path, network: Endorsed, arcs: Arcs) -> None:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(
-                self._parts(_escaped(labels_of(network.graph.names)), _escaped(network.skills), arcs)
-            )
-
-    def _parts(self, nodes: list[str], skills: list[str], arcs: Arcs) -> Iterator[str]:
-        yield '<?xml version="1.0" encoding="UTF-8"?>\n' + self.head
-        yield from map(self.node.format, nodes)
-        yield self.middle
-        for block in blocks(len(arcs.skill), _EDGES_A_WRITE):
-            endorsers, endorsees, columns = (column.tolist() for column in arcs.take(block))
-            named = (nodes[u] for u in endorsers), (nodes[v] for v in endorsees), (skills[s] for s in columns)
-            yield "".join(map(self.edge.format, range(block.start, block.stop), *named))
-        yield self.tail
+_MOST_DECIMALS = 6  # of a time that has to become a whole number
+_LARGEST_EXACT = 2**53  # past it, a float skips whole numbers
 
 
-_GRAPHML = _Xml(
-    head='<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    '<key id="skill" for="edge" attr.name="skill" attr.type="string"/>\n'
-    '<key id="name" for="node" attr.name="name" attr.type="string"/>\n'  # igraph takes no name from an id
-    '<graph edgedefault="directed">\n',
-    node='<node id="{0}"><data key="name">{0}</data></node>\n',
-    middle="",
-    edge='<edge id="e{0}" source="{1}" target="{2}"><data key="skill">{3}</data></edge>\n',
-    tail="</graph>\n</graphml>\n",
-)
-# Gephi merges parallel edges unless their `kind` differs, which came with GEXF 1.3.
-_GEXF = _Xml(
-    head='<gexf xmlns="http://gexf.net/1.3" version="1.3">\n'
-    '<graph defaultedgetype="directed" mode="static">\n'
-    '<attributes class="edge"><attribute id="skill" title="skill" type="string"/></attributes>\n<nodes>\n',
-    node='<node id="{0}" label="{0}"/>\n',
-    middle="</nodes>\n<edges>\n",
-    edge='<edge id="{0}" source="{1}" target="{2}" kind="{3}">'
-    '<attvalues><attvalue for="skill" value="{3}"/></attvalues></edge>\n',
-    tail="</edges>\n</graph>\n</gexf>\n",
-)
-
-
-def _escaped(names: Sequence[Hashable]) -> list[str]:
-    texts = list(map(str, names))
-    if odd := next(filter(_NOT_IN_XML.search, texts), None):
-        raise InputError(f"XML cannot hold a character in the name {odd!r}; export to parquet")
-    return [text.translate(_ESCAPES) for text in texts]
-
-
-def _write_parquet(path: Path, network: Endorsed, arcs: Arcs) -> None:
-    import pyarrow as pa
-    from pyarrow import parquet
-
-    names = labels_of(network.graph.names)
-    numbers = np.array(names) if kind_of(names) == "integer" else None
-    fits = numbers is not None and numbers.dtype.kind == "i"
-    nodes = pa.array(numbers, pa.int64()) if fits else pa.array(list(map(str, names)), pa.string())
-    columns = {"endorser": nodes, "endorsee": nodes, "skill": pa.array(network.skills, pa.string())}
-    schema = pa.schema({title: values.type for title, values in columns.items()})
-    with parquet.ParquetWriter(path, schema) as writer:
-        for block in blocks(len(arcs.skill)):
-            taken = [values.take(at) for values, at in zip(columns.values(), arcs.take(block), strict=True)]
-            writer.write_table(pa.table(taken, schema=schema))
-
-
-_WRITERS: dict[str, Callable[[Path, Endorsed, Arcs], None]] = {
-    "graphml": _GRAPHML.write,
-    "gexf": _GEXF.write,
-    "parquet": _write_parquet,
-}
-
-
-def export(network: Endorsed, path: PathLike, *, format: str | None, skill: str | None) -> int:
-    """Write the file, and return how many endorsements it holds."""
-    write, arcs = _WRITERS[format_of(path, format)], arcs_for(network, skill)
+def export(
+    network: Endorsed, path: PathLike, *, format: str | None, skill: str | None, numbered_ids: bool
+) -> None:
+    format, rows = format_of(path, format), rows_for(network, skill)
+    if numbered_ids and format not in ("graphml", "gexf"):
+        raise InputError(f"{option('numbered_ids')} is for graphml and gexf, not {format}; leave it out")
+    times = network.times and network.times.take(rows)
     with whole_file(path) as scratch:
-        write(scratch, network, arcs)
-    return len(arcs.skill)
+        _WRITERS[format](scratch, Selection(network, skill, network.arcs.take(rows), times, numbered_ids))
 
 
 def format_of(path: PathLike, format: str | None) -> str:
+    """Return the format that is asked for, or that `path` ends with, unless the two disagree."""
     ending = Path(path).suffix.lower().removeprefix(".")
     if format is None and ending not in _WRITERS:
-        raise InputError(f"{path} names no format; end the name with .graphml, .gexf or .parquet")
+        raise InputError(
+            f"{path} names no format; end the name with .graphml, .gexf, .parquet or .npz, or give "
+            f"{option('format', 'tgb')} for a table in the order of time"
+        )
     if (chosen := (format or ending).lower()) not in _WRITERS:
         raise unknown("format", format, _WRITERS)
-    if ending in (*_WRITERS, "csv", "json", "html", "gz") and ending != chosen:
-        raise InputError(f"{path} would hold {chosen}; end the name with .{chosen}")
+    wanted = Path(default_name(chosen)).suffix
+    if ending in (*_WRITERS, "csv", "json", "html", "gz") and ending != chosen and f".{ending}" != wanted:
+        raise InputError(f"{path} would hold {chosen}; end the name with {wanted}")
     return chosen
+
+
+def default_name(format: str) -> str:
+    """Return the name of an export inside its result folder. `epa.io.inventory` knows these names too."""
+    return "endorsements-tgb.csv" if format == "tgb" else f"endorsements.{format}"
+
+
+def _write_parquet(path: Path, chosen: Selection) -> None:
+    """Write a row for each endorsement, or without skills for each edge, with both nodes' attributes."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    network, arcs, times = chosen.network, chosen.arcs, chosen.link_times
+    ends = {"endorser": arcs.endorser, "endorsee": arcs.endorsee}
+    if not network.skills:
+        ends = dict(zip(("source", "target"), network.graph.edges.T, strict=True))
+    nodes = pa.array(_node_names(network))
+    columns: dict[str, Any] = {
+        role: (nodes, rows) for role, rows in ends.items()
+    }  # values, and which of them
+    if network.skills:
+        columns["skill"] = pa.array(network.skills, pa.string()), arcs.skill
+    for attribute in network.attributes:
+        column = attribute_column(attribute)
+        columns |= {f"{role}_{attribute.name}": (column, rows) for role, rows in ends.items()}
+
+    def table(block: slice) -> Any:
+        taken = pa.table({title: values.take(rows[block]) for title, (values, rows) in columns.items()})
+        after = len(ends) + bool(network.skills)
+        return (
+            taken
+            if times is None
+            else taken.add_column(after, "time", pa.array(times.take(block).to_numpy()))
+        )
+
+    with parquet.ParquetWriter(path, table(slice(0)).schema) as writer:
+        for block in blocks(len(arcs.skill) if network.skills else network.graph.n_edges):
+            writer.write_table(table(block))
+
+
+def _node_names(network: Endorsed) -> Ints | list[str]:
+    """Return the names as integers if they all are and fit, or else as text."""
+    names = labels_of(network.graph.names)
+    if kind_of(names) == "integer" and (numbers := np.array(names)).dtype.kind == "i":
+        return numbers.astype(np.int64)
+    return list(map(str, names))
+
+
+def _write_npz(path: Path, chosen: Selection) -> None:
+    """Write arrays under the names that PyTorch Geometric uses. None of them needs pickle."""
+    network, graph, arcs = chosen.network, chosen.network.graph, chosen.arcs
+    skills = [column for column, name in enumerate(network.skills) if chosen.skill in (None, name)]
+    ways = [graph.edges.T] if graph.directed else [graph.edges.T, graph.edges.T[::-1]]
+    arrays: dict[str, Any] = {
+        "edge_index": np.concatenate(ways, axis=1, dtype=np.int64),
+        "x": network.result.holdings[:, skills].astype(np.float32, order="C"),
+        "node_names": np.asarray(_node_names(network)),
+        "skill_names": np.array(network.skills, str)[skills],
+        "endorsement_index": np.array([arcs.endorser, arcs.endorsee], np.int64),
+        "endorsement_skill": np.searchsorted(skills, arcs.skill),
+    }
+    if graph.times is not None:
+        arrays["edge_time"] = np.tile(graph.times.values, len(ways))
+    if chosen.times is not None:
+        arrays["endorsement_time"] = chosen.times.values
+    if network.attributes:
+        arrays["attribute_names"] = np.array([attribute.name for attribute in network.attributes], str)
+    for position, (_, values, categories) in enumerate(network.attributes):
+        key = f"y{position}" if position else "y"
+        arrays[key] = values if categories is None else category_codes(values)
+        if categories is not None:
+            arrays[f"{key}_names"] = np.array(categories, str)
+    with path.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def _write_tgb(path: Path, chosen: Selection) -> None:
+    """Write the four integer columns that the Temporal Graph Benchmark reads as a knowledge graph."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    # The scale comes from all the times, so that the tables of single skills agree.
+    whole = _whole_times(require_times(chosen.network))[rows_for(chosen.network, chosen.skill)]
+    order, titles = np.argsort(whole, kind="stable"), ["timestamp", "head", "tail", "relation_type"]
+    with path.open("wb") as file:
+        file.write((",".join(titles) + "\n").encode())
+        for block in blocks(len(order)):
+            text, rows = pa.BufferOutputStream(), order[block]
+            table = pa.table([whole[rows], *chosen.arcs.take(rows)], names=titles)
+            csv.write_csv(table, text, csv.WriteOptions(include_header=False))
+            file.write(text.getvalue())
+
+
+def _whole_times(times: Times) -> Ints:
+    """Return seconds since 1970, or numbers times the least power of ten that makes them whole."""
+    scale, largest = 1, float(np.abs(times.values).max(initial=0))
+    while not times.on_calendar and scale < 10**_MOST_DECIMALS and largest * scale * 10 < _LARGEST_EXACT:
+        if (np.rint(times.values * scale) / scale == times.values).all():
+            break
+        scale *= 10
+    if scale > 1:
+        log.info(f"TGB reads whole timestamps, so the times are multiplied by {scale:,}.")
+    return np.rint(times.values * scale).astype(np.int64)
+
+
+_WRITERS: dict[str, Callable[[Path, Selection], None]] = {
+    "graphml": write_graphml,
+    "gexf": write_gexf,
+    "parquet": _write_parquet,
+    "npz": _write_npz,
+    "tgb": _write_tgb,
+}

@@ -25,8 +25,24 @@ log = logging.getLogger("epa")
 def load(path: PathLike, *, problem: ProblemClass | None = None) -> Network:
     """Return the network in a result folder, after the checks of `epa.verify`.
 
-    A folder cannot hold a distance of your own. Give your class as `problem` to have it back: it is
-    called with the graph, the target and the weights.
+    Parameters
+    ----------
+    path : path
+        A folder that `epa.generate` or `Network.save` wrote.
+    problem : class, optional
+        A folder cannot hold a distance of your own. Give your subclass of `epa.Problem` to have it back;
+        it is called with the graph, the target and the weights.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> import epa
+    >>> epa.generate(nodes=100).save("to-load")
+    >>> epa.load("to-load").graph.n_nodes
+    100
     """
     folder = Path(path)
     record = read_record(folder)
@@ -66,6 +82,7 @@ def load(path: PathLike, *, problem: ProblemClass | None = None) -> Network:
         profile=profile,
         attributes=files.attributes,
         times=times,
+        as_of=record.get("as_of"),
         **options,
     )
 

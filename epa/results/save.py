@@ -11,11 +11,11 @@ from epa.arcs.measures import holding_pairs
 from epa.io.atomic import PathLike, require_free_folder, whole_folder
 from epa.io.matrices.files import write_matrix
 from epa.io.profiles import profile_bytes
-from epa.io.tables.csv_text import write_columns
+from epa.io.tables.csv_text import time_cells, write_columns
 from epa.model.matrix import Matrix
 from epa.model.problem import given_target
 from epa.report.network import write_report
-from epa.results.columns import attribute_cells, column_checksums, time_cells
+from epa.results.columns import attribute_cells, column_checksums
 from epa.results.names import labels_of, write_names
 from epa.results.record import FILLED_FILE, MARKER, PROFILE_FILE, record_of, write_record
 from epa.results.truth import write_truth

@@ -52,9 +52,28 @@ class Verification:
 
 
 def verify(path: PathLike, *, problem: ProblemClass | None = None) -> Verification:
-    """Check every arc of a result folder and recompute its figures; or check the witness of `epa check`.
+    """Check every endorsement in a result folder, and recompute its figures.
 
-    A delta under a distance of your own is recomputed only if you give its class as `problem`.
+    For a folder from `epa.check`, check its witness or its certificate.
+
+    Parameters
+    ----------
+    path : path
+        The folder.
+    problem : class, optional
+        Your subclass of `epa.Problem`, without which a delta under your own distance is not recomputed.
+
+    Returns
+    -------
+    Verification
+        True if the folder is sound. Otherwise its `mismatches` say what is wrong.
+
+    Examples
+    --------
+    >>> import epa
+    >>> epa.generate(nodes=100).save("to-verify")
+    >>> epa.verify("to-verify").ok
+    True
     """
     folder, failed = Path(path), f"{path} does not hold what it claims:"
     if (folder / "check.json").is_file() and not (folder / MARKER).exists():

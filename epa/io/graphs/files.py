@@ -23,7 +23,7 @@ from epa.io.graphs.pajek import read_pajek
 from epa.io.graphs.xml_graphs import read_xml
 from epa.io.options import GraphReading
 from epa.io.tables.arrays import read_arrays
-from epa.io.tables.csv_text import write_columns
+from epa.io.tables.csv_text import time_cells, write_columns
 from epa.io.tables.frames import from_parquet
 from epa.io.tables.headers import known_header
 from epa.io.tables.json_text import parsed_json
@@ -93,11 +93,13 @@ def read_graph_file(path: PathLike, reading: GraphReading) -> tuple[Graph, Listi
 
 
 def write_edges(path: PathLike, graph: Graph) -> None:
-    """Write `source,target` rows, and a self-loop for each isolated node so that it is read back."""
+    """Write `source,target[,time]` rows, and a self-loop for each isolated node so that it is read back."""
     isolated = np.flatnonzero(graph.degrees == 0).astype(np.int32)
     pairs = np.concatenate([graph.edges, np.column_stack([isolated, isolated])])
+    ends = {"source": (pairs[:, 0], graph.names), "target": (pairs[:, 1], graph.names)}
+    times = graph.times and graph.times._replace(values=np.pad(graph.times.values, (0, len(isolated))))
     with whole_file(path) as scratch:
-        write_columns(scratch, {"source": (pairs[:, 0], graph.names), "target": (pairs[:, 1], graph.names)})
+        write_columns(scratch, ends, time_cells(times))
 
 
 def _read_listing(path: PathLike, reading: GraphReading) -> tuple[str, Listing]:

@@ -4,6 +4,7 @@ import gzip
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epa.io.atomic import PathLike
+from epa.model.times import Times
 
 _CHUNK_ROWS = 1 << 18
 # Apostrophes before a formula get one more, so that the guard can always be undone. A number is no formula.
@@ -65,6 +67,21 @@ def write_columns(
                 cells = _rows_with(cells, len(columns), [column(rows) for column in more.values()])
             _, offsets, text = cells.buffers()
             file.write(text[: np.frombuffer(offsets, np.int64)[len(cells)]])
+
+
+def time_cells(times: Times | None) -> dict[str, Callable[[slice], Any]]:
+    """Return the column `time` as `write_columns` takes it, or no column."""
+    if times is None:
+        return {}
+    whole_seconds = times.unit == "datetime" and not (times.values % 1).any()
+    return {"time": partial(_time_column, times, whole_seconds)}
+
+
+def _time_column(times: Times, whole_seconds: bool, rows: slice) -> Any:
+    import pyarrow as pa
+
+    values = times.take(rows).to_numpy()
+    return pa.array(values.astype("datetime64[s]") if whole_seconds else values)
 
 
 def _rows_with(cells: Any, width: int, more: list[Any]) -> Any:
