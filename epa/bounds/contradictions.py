@@ -16,7 +16,7 @@ log = logging.getLogger("epa")
 _SHOWN = 3
 TWO_DECIMALS = 0.005  # 0.8 is more likely meant as 0.80 than as anything from 0.75 to 0.85
 _SAMPLED_ROWS = 100  # enough to tell how a target was rounded
-_NOTICED = 0.5  # people
+_LEAST_EXCESS = 0.5  # people; a smaller contradiction is not reported
 
 _known: WeakKeyDictionary[Problem, list[str]] = WeakKeyDictionary()  # a warning and a report both ask
 
@@ -53,7 +53,7 @@ def contradictions_in(
     """
     slack = max(tolerance, min([TWO_DECIMALS, *rounding_errors(target[:_SAMPLED_ROWS])[-1:]]))
     counts = _Counts(*(counts_asked(np.clip(target + step, 0, 1), nodes) for step in (0, -slack, slack)))
-    unheld = (np.diagonal(target) == 0) & (tolerance * nodes < _NOTICED)
+    unheld = (np.diagonal(target) == 0) & (tolerance * nodes < _LEAST_EXCESS)
     found = [
         *_too_many_holders(skills, counts, people),
         *_rows_of_nobody(
@@ -72,7 +72,7 @@ def warn_of_contradictions(problem: Problem) -> None:
 
 
 def _worst(excess: Floats) -> Iterator[tuple[int, ...]]:
-    places = np.flatnonzero(excess > _NOTICED)
+    places = np.flatnonzero(excess > _LEAST_EXCESS)
     for place in places[np.argsort(-excess.ravel()[places], kind="stable")[:_SHOWN]]:
         yield tuple(map(int, np.unravel_index(place, excess.shape)))
 
@@ -88,7 +88,7 @@ def _rows_of_nobody(names: tuple[str, ...], target: Floats, rows: Ints) -> Itera
     for i in rows[:_SHOWN]:
         j = np.nanargmax(target[i])
         share = f"a share of {target[i, j]:.3g} of its holders should hold {names[j]}"
-        yield _Contradiction(_NOTICED, f"Nobody holds {names[i]}, yet {share}.")
+        yield _Contradiction(_LEAST_EXCESS, f"Nobody holds {names[i]}, yet {share}.")
 
 
 def _disagreeing_rows(names: tuple[str, ...], counts: _Counts) -> Iterator[_Contradiction]:

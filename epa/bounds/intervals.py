@@ -27,13 +27,13 @@ SkillCosts = Callable[[Ints, Interval], Floats]  # the least that skills cost by
 
 _FIRST_INTERVALS, _FIRST_CUTS = 1_200, (6, 16)  # in all and for a skill: a coarser start misleads the halving
 _WIDEST_CUT = 3  # the first cuts lie within this factor of a good total
-_GROWTH = 0.3  # the share of intervals halved in a round; more would be wasted on those about to be dropped
+_HALVED_SHARE = 0.3  # of the intervals in a round; more would be wasted on those about to be dropped
 _MOST_INTERVALS = 4_000  # their tables take 64 MB
-_SWEEPS, _INTERVALS_A_SWEEP = (4, 16), 80  # in a round: finer intervals take more sweeps to settle
-_CLOSING = 1_500  # intervals: with fewer, rounds are cheap and usually end in a proof of the optimum
-_USEFUL = 0.9  # of the ceiling: a bound this close tells a user that little is left to gain
-_TIGHT = 0.99  # of the ceiling: messages would take long to pass tangents that come this close
-_STALLED = 1e-3  # the share of the gap that a round must close, once nothing is left to halve
+_SWEEPS, _INTERVALS_PER_SWEEP = (4, 16), 80  # in a round: finer intervals take more sweeps to settle
+_FEW_INTERVALS = 1_500  # with fewer, rounds are cheap and usually end in a proof of the optimum
+_USEFUL_SHARE = 0.9  # of the ceiling: a bound this close tells a user that little is left to gain
+_TIGHT_SHARE = 0.99  # of the ceiling: message passing would be slow to beat tangents this close
+_LEAST_PROGRESS = 1e-3  # the share of the gap that a round must close, once nothing is left to halve
 
 # Work is counted in what took a nanosecond on one core, so that a bound does not depend on the clock.
 _TABLE_WORK = 40  # for an entry of a table
@@ -65,7 +65,7 @@ class IntervalSearch:
 
     @property
     def has_much_to_gain(self) -> bool:
-        return self.bound < _USEFUL * self.ceiling or len(self._skill) < _CLOSING
+        return self.bound < _USEFUL_SHARE * self.ceiling or len(self._skill) < _FEW_INTERVALS
 
     def advance(self) -> None:
         """Make one round."""
@@ -81,15 +81,15 @@ class IntervalSearch:
         kept = bounds < self.ceiling
         halved = self._worth_halving(kept, bounds - bounds[favourites][self._skill])
         self._refine(kept.astype(np.int64) + halved)
-        stalled = not halved.any() and self.bound - before <= _STALLED * (self.ceiling - before)
+        stalled = not halved.any() and self.bound - before <= _LEAST_PROGRESS * (self.ceiling - before)
         tangents = Tangents(self._relaxation, self._centre, self._windows()).bound
-        outdone = tangents > max(self.bound, _TIGHT * self.ceiling)
+        outdone = tangents > max(self.bound, _TIGHT_SHARE * self.ceiling)
         self._raise_to(tangents)
         self.finished |= stalled or outdone
 
     @property
     def _sweeps(self) -> int:
-        return int(np.clip(len(self._skill) // _INTERVALS_A_SWEEP, *_SWEEPS))
+        return int(np.clip(len(self._skill) // _INTERVALS_PER_SWEEP, *_SWEEPS))
 
     def _raise_to(self, bound: float) -> None:
         """Take a bound on the intervals that are left. Those dropped cost at least the ceiling."""
@@ -127,7 +127,7 @@ class IntervalSearch:
 
     def _worth_halving(self, kept: Flags, regret: Floats) -> Flags:
         wide = np.flatnonzero(kept & (self._high > self._low))
-        room = min(int(_GROWTH * kept.sum()) + 1, max(_MOST_INTERVALS - kept.sum(), 0))
+        room = min(int(_HALVED_SHARE * kept.sum()) + 1, max(_MOST_INTERVALS - kept.sum(), 0))
         halved = np.zeros(len(kept), bool)
         halved[wide[np.argsort(regret[wide], kind="stable")[:room]]] = True
         return halved

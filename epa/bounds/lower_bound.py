@@ -28,14 +28,14 @@ _PAIRED_SKILLS = 200  # more would leave each too few intervals; the others coun
 _TREE_SKILLS = 16  # with more, the tree does not get far past its root
 _TREE_OPTIONS = 4_000  # open at the root
 _TREE_STEPS = 400  # about 30 ms
-_SUMMATION = 1 - 1e-12  # a bound and a delta add the same entries in different orders
+_ROUNDING_FACTOR = 1 - 1e-12  # a bound and a delta add the same entries in different orders
 
 # The work allowed, in the units of `IntervalSearch.round_work`. An evaluation takes from 20 to 100 of them.
-_FREE_WORK = 80e6  # after any search, however short
-_STEADY_RATE = 2  # for each evaluation
-_EAGER_RATE = 15  # besides, while there is much to gain
-_EAGER_WORK = 0.8e9  # the most that this adds up to, which settles thirty skills
-_WORK_A_SECOND = 0.3e9  # of spare time, which raises that; a machine a third as fast still keeps the limit
+_LEAST_WORK = 80e6  # allowed after any search, however short
+_WORK_PER_EVALUATION = 2  # of the search
+_EXTRA_WORK_PER_EVALUATION = 15  # while the bound is still far below delta
+_MOST_EXTRA_WORK = 0.8e9  # enough to settle thirty skills
+_WORK_PER_SPARE_SECOND = 0.3e9  # a machine a third as fast still keeps the time limit
 _MOST_WORK = 20e9  # later rounds gain next to nothing
 
 
@@ -73,7 +73,7 @@ class LowerBound:
                 self._work += search.round_work
                 search.advance()
             self._cost = max(self._cost, self._unpaired + search.bound)
-        return max(_SUMMATION * self._cost - self._surplus, 0.0) / entries
+        return max(_ROUNDING_FACTOR * self._cost - self._surplus, 0.0) / entries
 
     @property
     def best_totals(self) -> Ints | None:
@@ -85,9 +85,12 @@ class LowerBound:
         """The first round is always made, since it is the one that sees gross contradictions."""
         if search.finished:
             return False
-        allowed = _FREE_WORK + _STEADY_RATE * evaluations
+        allowed = _LEAST_WORK + _WORK_PER_EVALUATION * evaluations
         if search.has_much_to_gain:
-            allowed += min(_EAGER_RATE * evaluations, _EAGER_WORK + _WORK_A_SECOND * spare_seconds)
+            allowed += min(
+                _EXTRA_WORK_PER_EVALUATION * evaluations,
+                _MOST_EXTRA_WORK + _WORK_PER_SPARE_SECOND * spare_seconds,
+            )
         return not self._work or self._work + search.round_work <= min(allowed, _MOST_WORK)
 
     def _start(self, relaxation: Relaxation) -> None:

@@ -14,7 +14,7 @@ from epa.bounds.relaxation import Numbers, Relaxation
 _ROUNDING = 2e-15  # of a difference of two shares; a large weight would turn that into a cost
 _NEWTON_STEPS = 12  # it converges in about five; the result is only a starting point
 _HALVINGS = 6  # of a step that does not lower the cost
-_SETTLED = 1e-3  # people: a smaller step cannot change the rounded totals
+_LEAST_STEP = 1e-3  # people: a smaller step cannot change the rounded totals
 _RIDGE = 1 + 1e-12  # keeps the Hessian regular where the frequencies weigh next to nothing
 _SWEEPS = 4  # of the descent over whole totals, which rarely gains after its second
 _STEPS = (0, -1, 1, -2, 2, -4, 4, -16, 16)  # the cost is jagged, so the descent looks past its neighbours
@@ -49,7 +49,7 @@ def smooth_optimum(relaxation: Relaxation) -> Floats:
         step[free] = np.clip(np.linalg.solve(hessian[np.ix_(free, free)], -gradient[free]), -1, 1)
         for halving in range(_HALVINGS):
             trial = np.clip(totals * np.exp(step / 2**halving), 1, people)
-            if np.abs(trial - totals).max() < _SETTLED:
+            if np.abs(trial - totals).max() < _LEAST_STEP:
                 return totals
             if (expansion := _expansion(relaxation, trial))[0] < value:
                 totals, (value, gradient, hessian) = trial, expansion

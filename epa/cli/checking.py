@@ -41,7 +41,9 @@ def check(
     ] = 60,
     threads: Threads = 1,
     seed: Seed = 0,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Save the answer and its witness here.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Save the answer here, with its witness or certificate.")
+    ] = None,
     model: Annotated[
         Path | None, Option(metavar="FILE", help="First write the question for another solver (.mps or .lp).")
     ] = None,

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from epa.exact.refute.exhaustive import ExhaustiveSearch
 
 _FEW_SKILLS = 8  # up to here CP-SAT usually answers before the local search has loaded
-_SYMMETRIC_EFFORT = 4  # times that of the other searches, which seldom find a design
+_SYMMETRY_EFFORT_FACTOR = 4  # it gets more effort, as the other searches seldom find a design
 
 Findings = Iterator[Evidence | None]  # witnesses among them are yet to be checked
 
@@ -102,7 +102,7 @@ class FeasibilitySearch:
         ):
             yield Realisation("heuristic", found)
         if is_searchable(question) and looks_symmetric(counts):
-            longer = _SYMMETRIC_EFFORT * effort
+            longer = _SYMMETRY_EFFORT_FACTOR * effort
             yield Realisation(
                 "symmetry", witness_near(counts, question.people, budget, longer, solver="symmetric")
             )

@@ -20,9 +20,9 @@ from epa.exact.question import Question
 from epa.exact.skill_sets import possible_sets
 
 _MOST_SKILLS = 200  # each pair takes a variable and up to six constraints
-_SET_SKILLS = 15  # all sets of so many make a file of about 40 MB
-_MOST_PRODUCTS = 150_000  # nodes × pairs of skills, likewise
-_NOTED = 200  # characters of a name in a note; some readers refuse lines of more than 255
+_MOST_SKILLS_AS_SETS = 15  # all sets of so many make a file of about 40 MB
+_MOST_PRODUCTS = 150_000  # nodes × pairs of skills; this too makes a file of about 40 MB
+_LONGEST_NAME = 200  # characters, in a comment; some readers refuse lines of more than 255
 
 
 class Constraint(NamedTuple):
@@ -50,12 +50,13 @@ def integer_programme(question: Question) -> IntegerProgramme:
         raise InputError(f"{size:,} skills is past a model file's limit of {_MOST_SKILLS}; use fewer")
     high = question.box[1]
     people = min(question.people, int(np.trace(high)))
-    products, sets = people * size * (size + 1) // 2, possible_sets(high, (), 2**_SET_SKILLS)
+    products, sets = people * size * (size + 1) // 2, possible_sets(high, (), 2**_MOST_SKILLS_AS_SETS)
     if sets is None and products > _MOST_PRODUCTS:
         most = _MOST_PRODUCTS * people // products
         raise InputError(
             f"{size:,} skills on {question.people:,} {question.noun} is past a model file's limit, which is "
-            f"{_SET_SKILLS} skills on any number, or {size:,} skills on {most:,}; use fewer of either"
+            f"{_MOST_SKILLS_AS_SETS} skills on any number, or {size:,} skills on {most:,}; "
+            "use fewer of either"
         )
     programme = IntegerProgramme(list(_legend(question)))
     _add_counts(programme, question)
@@ -78,7 +79,7 @@ def _legend(question: Question) -> Iterator[str]:
     yield f"Written by epa check, for {question.people} {question.noun}. Feasible means yes, infeasible no."
     for number, name in enumerate(question.skills):
         quoted = json.dumps(name)
-        yield f"Skill {number} is {quoted if len(quoted) <= _NOTED else quoted[:_NOTED] + '...'}"
+        yield f"Skill {number} is {quoted[:_LONGEST_NAME]}{'...' if len(quoted) > _LONGEST_NAME else ''}"
     yield "count_I_J: how many hold the skills I and J; count_I_I: how many hold I."
 
 

@@ -48,7 +48,28 @@ def from_intersections(
 ) -> Reduction:
     """Return the instance whose solutions with delta 0 are sets with these intersections.
 
-    The sets draw on `universe` elements, or on as many as they like.
+    This is the paper's Theorem 1: a set becomes a skill, and an element becomes a node.
+
+    Parameters
+    ----------
+    intersections : Matrix or array_like
+        The size of each set on the diagonal, and of each intersection off it.
+    universe : int, optional
+        The number of elements that the sets may use; by default any.
+    weights : Matrix or array_like, optional
+        W, as for `EPA`.
+
+    Returns
+    -------
+    Reduction
+        An `EPA` for any solver. Its `sets(result)` turns a solution back into sets.
+
+    Examples
+    --------
+    >>> problem = epa.from_intersections(epa.Matrix([[3, 1], [1, 2]], ["A", "B"]), universe=4)
+    >>> sets = problem.sets(epa.solve(problem))
+    >>> len(sets["A"]), len(sets["B"]), len(sets["A"] & sets["B"])
+    (3, 2, 1)
     """
     return Reduction(as_intersections(intersections), universe, weights)
 

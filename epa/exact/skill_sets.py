@@ -8,7 +8,7 @@ from epa.arrays import Holdings, Ints
 
 MOST_SUMMED_SKILLS = 32  # `greatest_sum` takes seconds for so many, and twice as long for each one more
 LARGEST_EXACT_SUM = 2**53  # of whole numbers, in double precision
-_LARGEST_SINGLE_SUM = 2**24  # and in single precision, which is twice as fast
+_LARGEST_SINGLE_SUM = 2**24  # the same in single precision, which is twice as fast
 _INNER_SKILLS, _BLOCK_SETS = 11, 128  # so that a block of sums fits the processor's cache
 _LISTED_CELLS = 2**22  # sets × skills looked at, before the relations thin them out
 

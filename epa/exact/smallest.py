@@ -21,11 +21,11 @@ from epa.exact.refute.subsets import SubsetSearch
 from epa.limits import MAX_NODES
 from epa.model.ratios import exact_ratio
 
-_ILLUSTRATION = 1_000_000  # nodes, in a refutation that holds for any number of them
+_EXAMPLE_NODES = 1_000_000  # the size used to word a refutation that holds for every size
 _BLOCK_CELLS = 100_000  # sizes × skills screened between two looks at the clock
 _BISECTION_ROUNDS = 2  # at each size in a pass: the tests, and one search
 _SUBSET_EFFORT = 10  # for an inequality that rules out every size, before the sizes are tried
-_FIRST_ROUNDS = 3  # that a size gets at first; a hard one is taken up again once a larger one works
+_FIRST_ROUNDS = 3  # of search at each size; an undecided size is tried again once a larger one works
 
 
 class _SizeSearches:
@@ -115,7 +115,7 @@ def fewest_nodes(question: Question, budget: Budget) -> Decision:
 
 
 def _refutation_at_any_size(question: Question, budget: Budget) -> Refutation | None:
-    scaled = replace(question, nodes=_ILLUSTRATION, people=_ILLUSTRATION, fractional=True)
+    scaled = replace(question, nodes=_EXAMPLE_NODES, people=_EXAMPLE_NODES, fractional=True)
     evidence = (
         elementary_refutation(scaled, budget)
         or square_refutation(scaled, budget)
@@ -124,7 +124,7 @@ def _refutation_at_any_size(question: Question, budget: Budget) -> Refutation | 
     )
     if not isinstance(evidence, Refutation):
         return None
-    opening = f"No number of nodes works, even with fractions of people. Take {_ILLUSTRATION:,}."
+    opening = f"No number of nodes works, even with fractions of people. Take {_EXAMPLE_NODES:,}."
     certificate = evidence.certificate and evidence.certificate._replace(any_size=True)
     return evidence._replace(reason=f"{opening} {evidence.reason}", certificate=certificate)
 

@@ -43,12 +43,45 @@ def check(
 ) -> Answer:
     """Decide whether holdings with the pattern `target` exist, or sets with the given `intersections`.
 
-    `target` is a problem, or a matrix together with a `graph` or a number of `nodes`; each entry may be off
-    by `tolerance`, and an unknown one may be anything. `smallest` looks for the fewest nodes or elements, up
-    to `nodes` or `universe` if given.
+    A "yes" comes with a witness: holdings that have been checked in integers. A "no" comes with a reason and,
+    unless it rests on an exhaustive search, a certificate that `verify` checks. The question is NP-hard, so
+    the verdict may be "unknown".
 
-    The verdict is "unknown" if `time_limit` seconds do not settle it. Before the search, the question
-    is written to the file `model` (.mps or .lp), if given, as an integer programme for another solver.
+    Parameters
+    ----------
+    target : Problem, Matrix or array_like, optional
+        A problem, or a matrix together with `graph` or `nodes`. An unknown entry may be anything.
+    graph : Graph, path, or a NetworkX or igraph graph, optional
+        The graph whose endorsable nodes may hold skills.
+    nodes : int, optional
+        In place of a graph: the number of nodes, all of which can be endorsed.
+    tolerance : float
+        How far each entry of the target may be missed.
+    intersections : Matrix or array_like, optional
+        In place of a target: the size of each set on the diagonal, and of each intersection off it.
+    universe : int, optional
+        The number of elements that the sets may use; by default any.
+    smallest : bool
+        Look for the fewest nodes or elements, up to `nodes` or `universe` if given.
+    time_limit : float
+        The seconds after which the verdict is "unknown".
+    seed, threads : int
+        The seed of the searches, and the threads that they may use.
+    model : path, optional
+        First write the question to this .mps or .lp file, as an integer programme for another solver.
+
+    Returns
+    -------
+    Answer
+        The `verdict` and its `reason`. `save(folder)` writes them with the witness or the certificate.
+
+    Examples
+    --------
+    >>> target = epa.Matrix([[0.5, 0.4], [0.8, 0.25]], ["Python", "SQL"])
+    >>> epa.check(target, nodes=20).verdict
+    'yes'
+    >>> epa.check(intersections=[[3, 2, 2], [2, 3, 0], [2, 0, 3]]).verdict
+    'no'
     """
     require_number("the tolerance", tolerance, 0, 1)
     if time_limit != math.inf:

@@ -18,7 +18,31 @@ _SHOWN_CHARACTERS = 300  # of a cell there
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Answer(Decision):
-    """A `verdict` with its `reason`: a `yes` has a `witness`, and a `no` may have an `inequality`."""
+    """What `check` returns.
+
+    Attributes
+    ----------
+    verdict : {"yes", "no", "unknown"}
+    reason : str
+        The verdict's explanation, in a sentence or a few.
+    method : str
+        The test or search that settled the question.
+    inequality : str or None
+        For a "no", an inequality that all holdings keep and the target breaks.
+    suggested_tolerance : float or None
+        For a "no", a tolerance to try if the target's entries are rounded.
+    sets : dict or None
+        For a "yes" about intersections, the elements of each set.
+
+    Examples
+    --------
+    >>> answer = epa.check(intersections=epa.Matrix([[3, 2, 2], [2, 3, 0], [2, 0, 3]], ["A", "B", "C"]))
+    >>> answer.inequality
+    '|A ∩ B| + |A ∩ C| ≤ |A| + |B ∩ C|'
+    >>> answer.save("proof")
+    >>> epa.verify("proof").ok
+    True
+    """
 
     def holdings(self, problem: Problem, *, seed: int = 0) -> Holdings:
         """Hand the witness out to random endorsable nodes of `problem`, as a start for `epa.solve`."""
@@ -27,7 +51,7 @@ class Answer(Decision):
         return holdings_from(self.witness, self.skills, problem, seed, "the witness")
 
     def save(self, folder: PathLike, *, force: bool = False) -> None:
-        """Write check.json, the matrix asked about and, for a `yes`, witness.csv."""
+        """Write check.json, the matrix asked about, and witness.csv or certificate.json if there is one."""
         save_answer(self, folder, force=force)
 
     def _repr_html_(self) -> str:

@@ -53,7 +53,7 @@ def test_it_rises_with_the_search_to_meet_a_rounded_or_resized_survey(target, no
 
 
 def test_spare_time_tightens_a_wide_gap(monkeypatch):
-    monkeypatch.setattr(lower_bound, "_EAGER_WORK", 0)
+    monkeypatch.setattr(lower_bound, "_MOST_EXTRA_WORK", 0)
     bound = LowerBound(epa.EPA(ring(700), survey(20), np.ones((20, 20))))
     assert bound.after(1e7) < bound.after(1e7, spare_seconds=30)
 

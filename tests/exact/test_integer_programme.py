@@ -56,7 +56,7 @@ def witness_of(solution, skills):
 
 
 @pytest.mark.parametrize(
-    ("variable", "switched_off"), [("set_0", "_MOST_PRODUCTS"), ("holds_0_0", "_SET_SKILLS")]
+    ("variable", "switched_off"), [("set_0", "_MOST_PRODUCTS"), ("holds_0_0", "_MOST_SKILLS_AS_SETS")]
 )
 def test_a_file_is_feasible_just_when_brute_force_says_yes(variable, switched_off, tmp_path, monkeypatch):
     monkeypatch.setattr(module, switched_off, -1)

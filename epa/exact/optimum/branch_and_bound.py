@@ -38,8 +38,8 @@ _INCUMBENT_EFFORTS = (
 )  # a short run first, in case time is short
 _ROOT_OPTIONS = 200_000  # open at the root, which keeps a step to milliseconds
 _MOST_STORED = 20_000_000  # options, of 24 bytes
-_TINY_STEPS = 3_000  # after which scoring everything is the quicker way
-_CLOSED = 1 - 1e-10  # a bound this close to the best differs from it by rounding
+_STEPS_BEFORE_ENUMERATION = 3_000  # on a tiny instance, scoring all holdings is then quicker
+_PROVED_SHARE = 1 - 1e-10  # a bound above this share of the best delta differs from it only by rounding
 
 
 @dataclass(order=True)
@@ -80,12 +80,14 @@ class OptimumSearch:
         self._find_incumbent(good_totals(self.relaxation, centre))
         self.budget.check()
         tree = TotalsTree(self.relaxation, centre, self._cost, _ROOT_OPTIONS)
-        while tree.stored < _MOST_STORED and not (self._tiny and self.run.evaluations > _TINY_STEPS):
+        while tree.stored < _MOST_STORED and not (
+            self._tiny and self.run.evaluations > _STEPS_BEFORE_ENUMERATION
+        ):
             tree.ceiling = min(tree.ceiling, self._cost)
             waiting = self._branches[0].bound if self._branches else math.inf
             self._prove(min(tree.bound, waiting, self._abandoned))
             self.budget.check()
-            if waiting < self._cost * _CLOSED and (waiting <= tree.bound or tree.exhausted):
+            if waiting < self._cost * _PROVED_SHARE and (waiting <= tree.bound or tree.exhausted):
                 self._work_on(heapq.heappop(self._branches))
             elif tree.exhausted:
                 return
@@ -161,7 +163,9 @@ class OptimumSearch:
 
     def _prove(self, cost: float) -> None:
         cost = max(cost - self.relaxation.surplus, 0.0)
-        self.run.prove((self._cost if cost >= self._cost * _CLOSED else cost) / self.problem.n_skills**2)
+        self.run.prove(
+            (self._cost if cost >= self._cost * _PROVED_SHARE else cost) / self.problem.n_skills**2
+        )
 
     def _effort_left(self) -> float:
         return self.run.evaluations_left * _STEP_EFFORT

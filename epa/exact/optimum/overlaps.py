@@ -19,7 +19,7 @@ from epa.exact.cp_models import HoldingsModel, Sum, holdings_models
 from epa.exact.cp_sat import solve_model
 from epa.exact.evidence import Witness
 
-_SCALE = 2**40  # whole costs are rounded down, to this share of the room for improvement
+_COST_STEPS = 2**40  # CP-SAT needs whole costs, so the possible gain is cut into so many steps
 # Steps from the best overlap are priced one by one at first, then in stretches at their cheapest rate.
 _OFFSETS = np.r_[np.arange(64), np.unique(np.geomspace(64, 2**24, 73).astype(np.int64))]
 
@@ -62,7 +62,7 @@ class OverlapSearch:
             return Improvement(math.inf, None, True)
         if not attempt.solved:
             return Improvement(0.0, None, False)
-        extra = attempt.solver.best_objective_bound / _SCALE * room
+        extra = attempt.solver.best_objective_bound / _COST_STEPS * room
         return Improvement(extra, model.witness(attempt.solver), attempt.status == "OPTIMAL")
 
     def _extra(self, counts: Ints) -> Floats:
@@ -92,10 +92,10 @@ class OverlapSearch:
                 for length, rate in self._stretches(i, j, sign, abs(end[i, j] - self.best[i, j])):
                     taken = model.model.new_int_var(0, length, "")
                     moves.append(sign * taken)
-                    prices.append(int(rate / room * _SCALE) * taken)
+                    prices.append(int(rate / room * _COST_STEPS) * taken)
             model.model.add(model.counts[i, j] == int(self.best[i, j]) + Sum(moves))
         total: cp_model.LinearExpr = Sum(prices)
-        model.model.add(total <= _SCALE)
+        model.model.add(total <= _COST_STEPS)
         model.model.minimize(total)
 
     def _stretches(self, i: int, j: int, sign: int, reach: int) -> list[tuple[int, float]]:

@@ -18,8 +18,8 @@ from epa.exact.budget import Budget
 from epa.exact.evidence import Certificate, Refutation
 from epa.exact.question import Question
 
-_ALWAYS_SKILLS = 40  # up to here the elimination takes milliseconds
-_SCARCE = 4  # people for each skill; with more, the rank is far below their number and proves nothing
+_CHEAP_SKILLS = 40  # up to here the elimination takes milliseconds
+_MOST_PEOPLE_PER_SKILL = 4  # with more, the rank is far below their number and proves nothing
 _MOST_SKILLS = 160  # the elimination of so many takes seconds
 _LARGEST_PRIME = 10_000  # tried as a factor of the determinant; leaving a prime out only misses a proof
 _SMALL_FACTOR = 10**6  # in a relation, which has to fit CP-SAT's 64-bit sums
@@ -37,7 +37,7 @@ class Elimination:
 def eliminate(question: Question, budget: Budget) -> Elimination:
     """Use Bareiss's method. With many skills it takes the first of them, and only if people are scarce."""
     found, size = Elimination(), len(question.skills)
-    if question.counts is None or (size > _ALWAYS_SKILLS and question.people > _SCARCE * size):
+    if question.counts is None or (size > _CHEAP_SKILLS and question.people > _MOST_PEOPLE_PER_SKILL * size):
         return found
     skills = [*range(min(size, _MOST_SKILLS)), size]
     holders = np.diagonal(question.counts)

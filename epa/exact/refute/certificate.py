@@ -16,7 +16,7 @@ from epa.exact.question import Question
 from epa.model.ratios import amount
 
 SCALES = (*range(1, 13), 20, 50, 100, 1_000, 10_000, 1_000_000)  # tried in turn, to keep coefficients small
-_SHORT = 8  # terms that still read well inside a sentence
+_MOST_TERMS_IN_SENTENCE = 8  # a longer inequality is printed on its own line
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,11 @@ class Inequality:
         else:
             return None
         text, involved = self.text(question.skills), {skill for place in self.terms for skill in place}
-        rule = text if len(self.terms) <= _SHORT else f"the inequality given, on {len(involved)} of them"
+        rule = (
+            text
+            if len(self.terms) <= _MOST_TERMS_IN_SENTENCE
+            else f"the inequality given, on {len(involved)} of them"
+        )
         size = f" (N = {question.people:,})" if self.per_person else ""
         whose = "The holders of any skills" if question.intersections is None else "Any sets"
         reason = f"{whose} satisfy {rule}, but here {within}{broken}{size}."

@@ -24,14 +24,14 @@ from epa.exact.refute.certificate import SCALES, Inequality
 from epa.exact.skill_sets import marks_of
 
 MOST_SKILLS = 20  # a million sets to price in each round
-_ALL_AT_ONCE = 9  # skills whose sets all fit in the first programme
+_MOST_SKILLS_IN_ONE_ROUND = 9  # all their sets fit in the first programme
 _DRAWN_SETS = 3  # times k², to start from: a few for each constraint
 _ROUNDS = 60  # after which CP-SAT and the local search are the better use of time
 _NEW_COLUMNS = 200  # in a round: about as many as there are constraints at the most skills
-_NOISE = 1e-7  # HiGHS's tolerance
+_HIGHS_TOLERANCE = 1e-7
 _FINE_SCALES = (10**9, 10**12)  # for a dual that no small coefficients match; a set's sum still fits 64 bits
 _ROUND_EFFORT = 1e-5  # for each set and skill
-_STRETCH_SECONDS = 5.0  # for one programme, since HiGHS cannot be interrupted
+_SECONDS_PER_PROGRAMME = 5.0  # HiGHS cannot be interrupted, so each call is limited
 
 
 def refutation_or_mixture(question: Question, budget: Budget) -> Refutation | Witness | None:
@@ -48,13 +48,13 @@ def refutation_or_mixture(question: Question, budget: Budget) -> Refutation | Wi
         budget.charge(_ROUND_EFFORT * len(sets) * size)
         if solved.status != 0:
             return None
-        if solved.fun <= _NOISE:
+        if solved.fun <= _HIGHS_TOLERANCE:
             return Witness.of(rows, np.rint(solved.x[: len(rows)]).astype(np.int64))
         factors, duals = np.zeros((size, size)), -solved.ineqlin.marginals
         factors[upper] = solved.eqlin.marginals
         gains = _sum_on_every_set(factors) - duals[0]
         gains[sets] = 0
-        (better,) = np.nonzero(gains > _NOISE)
+        (better,) = np.nonzero(gains > _HIGHS_TOLERANCE)
         if not len(better):
             return next(filter(None, _confirmations(question, factors, duals)), None)
         sets = np.concatenate([sets, better[np.argsort(-gains[better], kind="stable")[:_NEW_COLUMNS]]])
@@ -63,7 +63,7 @@ def refutation_or_mixture(question: Question, budget: Budget) -> Refutation | Wi
 
 def _first_sets(question: Question) -> Ints:
     size = len(question.skills)
-    if size <= _ALL_AT_ONCE:
+    if size <= _MOST_SKILLS_IN_ONE_ROUND:
         return np.arange(1, 2**size)
     bits = 1 << np.arange(size)
     drawn = np.random.default_rng(0).random((_DRAWN_SETS * size**2, size)) < np.diagonal(question.target)
@@ -113,7 +113,7 @@ def _least_miss(covers: Holdings, constraints: Any, bounds: Floats) -> Any:
         ),
         b_eq=np.zeros(counts),
         bounds=[(0, None)] * sets + [(None, None)] * counts + [(0, None)],
-        options={"time_limit": _STRETCH_SECONDS},
+        options={"time_limit": _SECONDS_PER_PROGRAMME},
     )
 
 

@@ -26,10 +26,10 @@ _ROUNDS = 80  # a target that is still undecided lies almost on the boundary
 _FIT_STEPS = 40  # of L-BFGS in a round; the next round goes on from there
 _FRESH_STARTS, _KEPT_STARTS = 300, 200  # of the local search: random sets, and sets in the fit
 _RIDGE = 0.1  # keeps the whitening finite where skills depend on each other
-_FITTED = 1e-9  # a squared residual below this means that fractions of people can have the counts
+_ZERO_RESIDUAL = 1e-9  # a squared residual below this means that fractions of people can have the counts
 _NOISE = 1e-9  # a smaller gain is no reason for the local search to go on
 # The margin reaches the squared residual as the fit converges. Early planes tilt towards irrelevant skills.
-_RIPE_MARGIN = 0.5
+_LEAST_MARGIN_SHARE = 0.5
 
 
 def refutation_by_projection(question: Question, budget: Budget) -> Iterator[Refutation | None]:
@@ -40,12 +40,12 @@ def refutation_by_projection(question: Question, budget: Budget) -> Iterator[Ref
     for rounds_left in reversed(range(_ROUNDS)):
         budget.check()
         residual, factors, offset = fit.improve()
-        if residual < _FITTED:
+        if residual < _ZERO_RESIDUAL:
             return
         starts = np.vstack([fit.sets[-_KEPT_STARTS:], rng.random((_FRESH_STARTS, size)) < fit.shares])
         sets, sums = _local_maxima(factors, starts)
         fit.add(sets[sums + offset > 0])
-        if _margin(question, factors, sums.max()) <= (_RIPE_MARGIN * residual if rounds_left else 0):
+        if _margin(question, factors, sums.max()) <= (_LEAST_MARGIN_SHARE * residual if rounds_left else 0):
             yield None
             continue
         for whole in _roundings(factors, fit.shares):

@@ -20,8 +20,8 @@ from epa.exact.refute.linear import refutation_or_mixture
 from epa.exact.refute.projection import refutation_by_projection
 from epa.exact.skill_sets import MOST_SUMMED_SKILLS
 
-_FEW_SKILLS = 8  # the linear programme and CP-SAT decide so many almost at once
-_NO_SUBSETS = 12  # skills up to which those two decide the whole question well enough
+_SMALL_SUBSET = 8  # skills; the linear programme and CP-SAT decide so many almost at once
+_MOST_SKILLS_WITHOUT_SUBSETS = 12  # those two methods take a question of this size whole
 _STEP_EFFORT = 0.05  # about what a round of the projection takes, or CP-SAT on one subset
 _LEAST_VARIANCE = 0.05  # of a direction, so that one exact dependence does not hide all else
 
@@ -31,7 +31,7 @@ class SubsetSearch:
 
     def __init__(self, question: Question, budget: Budget) -> None:
         self.question, self.budget = question, budget
-        self.finished = len(question.skills) <= _NO_SUBSETS or not question.people
+        self.finished = len(question.skills) <= _MOST_SKILLS_WITHOUT_SUBSETS or not question.people
         self._steps = chain.from_iterable(zip_longest(self._complete_searches(), self._projections()))
 
     def advance(self, effort: float) -> Refutation | None:
@@ -49,7 +49,7 @@ class SubsetSearch:
                 yield found
 
     def _complete_searches(self) -> Iterator[Refutation | None]:
-        for skills in self._subsets(_FEW_SKILLS):
+        for skills in self._subsets(_SMALL_SUBSET):
             part = self.question.among(skills)
             found = refutation_or_mixture(part, self.budget)
             yield found if isinstance(found, Refutation) else self._exhausted(part)

@@ -16,8 +16,8 @@ from epa.model.matrix import Matrix
 from epa.model.problem import EPA, Problem
 from epa.search.stop import Stop
 
-_REMAINDER = 2_000  # people left to the search: enough to play with, and few enough to be quick
-_MANY_PEOPLE = 3 * _REMAINDER  # with fewer, searching them all is as quick
+_SEARCHED_PEOPLE = 2_000  # enough to mend the rounding of the others, and few enough to be quick
+_MANY_PEOPLE = 3 * _SEARCHED_PEOPLE  # with fewer, searching them all is as quick
 
 
 def is_searchable(question: Question) -> bool:
@@ -77,6 +77,6 @@ def completed_mixture(
     """Place all but a few of many people as the linear programme's `mixture` does; search for the rest."""
     if people < _MANY_PEOPLE:
         return None
-    bulk = Witness.of(mixture.rows, (mixture.times * (1 - _REMAINDER / people)).astype(np.int64))
+    bulk = Witness.of(mixture.rows, (mixture.times * (1 - _SEARCHED_PEOPLE / people)).astype(np.int64))
     rest = witness_near(counts - bulk.counts, people - bulk.people, budget, effort)
     return Witness.of(np.vstack([bulk.rows, rest.rows]), np.r_[bulk.times, rest.times])

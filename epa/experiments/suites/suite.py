@@ -25,7 +25,7 @@ from epa.notebook import html_table
 Made = TypeVar("Made")
 
 _NAME = re.compile(r"\w[\w.-]{0,79}")  # it also names files
-_BITS = 40  # of a number; the last few may differ between machines
+_HASHED_BITS = 40  # of each float in a fingerprint; its last few bits may differ between machines
 _SHOWN_INSTANCES = 12  # in a notebook
 
 
@@ -93,12 +93,15 @@ class Suite:
         wanted: set[Instance] = set()
         for pattern in patterns:
             wanted.update([one for one in self if fnmatchcase(one.name, pattern)] or [self[pattern]])
-        members = [{one for one in self if one.name.startswith(f"{kin.name}-")} for kin in self.families]
-        families = [kin for kin, own in zip(self.families, members, strict=True) if own and own <= wanted]
+        families = []
+        for family in self.families:
+            members = {one for one in self if one.name.startswith(f"{family.name}-")}
+            if members and members <= wanted:
+                families.append(family)
         return replace(self, instances=tuple(one for one in self if one in wanted), families=tuple(families))
 
     def draw(self, count: int) -> "Suite":
-        """Return `count` fresh instances, from each family in turn. More begin with the same ones."""
+        """Return `count` fresh instances, from each family in turn. A larger count only adds to them."""
         require_number("the number of draws", count, 1, MAX_DRAWS, whole=True)
         if not self.families:
             raise InputError(
@@ -116,7 +119,26 @@ SuiteLike: TypeAlias = Suite | PathLike | Problem | Mapping[str, Problem]
 
 
 def load_suite(suite: PathLike) -> Suite:
-    """Return a built-in suite by its name, or the suite in a TOML file."""
+    """Return a suite of instances, for `bench` and `tune`. An instance's problem is built on first use.
+
+    Parameters
+    ----------
+    suite : str or path
+        The name of a built-in suite, as `epa suites` lists them, or a TOML file.
+
+    Returns
+    -------
+    Suite
+        Iterate over it, or index it by name. `select` narrows it, and `draw` makes fresh instances.
+
+    Examples
+    --------
+    >>> suite = epa.load_suite("smoke")
+    >>> [instance.name for instance in suite.select("dense-*")]
+    ['dense-4', 'dense-8']
+    >>> suite["dense-4"].problem.n_skills, suite["dense-4"].best_known
+    (4, 0.0)
+    """
     path = built_in_suites().get(suite) if isinstance(suite, str) else None
     if path is None:
         path = Path(suite).expanduser()
@@ -178,7 +200,7 @@ def fingerprint_of(problem: Problem) -> str:
     digest.update(problem.graph.edges.astype("<i4").tobytes())
     for matrix in problem.target * problem.given, problem.weights:  # a filled entry may differ by machine
         mantissas, exponents = np.frexp(matrix)
-        digest.update(np.array([np.rint(np.ldexp(mantissas, _BITS)), exponents], "<i8").tobytes())
+        digest.update(np.array([np.rint(np.ldexp(mantissas, _HASHED_BITS)), exponents], "<i8").tobytes())
     return digest.hexdigest()[:16]
 
 

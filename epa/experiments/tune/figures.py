@@ -16,7 +16,7 @@ from epa.experiments.tune.held_out import in_words
 from epa.experiments.tune.trials import Trial
 from epa.report.page import COLOURS, plain_label
 
-_CHOSEN = "#c1121f"
+_CHOSEN_COLOUR = "#c1121f"
 NAMES = {
     "error": "error",
     "frequency_error": "frequency error",
@@ -69,11 +69,13 @@ def _advise(axes: Axes, tuning: Tuning, places: Mapping[int, Any]) -> None:
     axes.step(efforts, errors, where="post", color="#555", linewidth=1, label="the front", zorder=1)
     if tuning.goal.name == "pareto":
         label = f"within {NEAR_ENOUGH - 1:.0%} of the least error"
-        axes.axhspan(errors[-1], NEAR_ENOUGH * errors[-1], color=_CHOSEN, alpha=0.12, lw=0, label=label)
+        axes.axhspan(
+            errors[-1], NEAR_ENOUGH * errors[-1], color=_CHOSEN_COLOUR, alpha=0.12, lw=0, label=label
+        )
     advice = textwrap.fill(f"Pick trial {tuning.best_trial}: {tuning.goal.reason}", 80)
     if tuning.held_out and tuning.best_trial:
         advice += f"\nOn held-out runs: {in_words(tuning.held_out, tuning.goal).partition('.')[0].lower()}"
-    axes.set_title(advice, loc="left", color=_CHOSEN, fontsize="medium")
+    axes.set_title(advice, loc="left", color=_CHOSEN_COLOUR, fontsize="medium")
     for number in {tuning.best_trial, *(pick.trial for pick in tuning.alternatives.values())}:
         axes.annotate(str(number), places[number], (-7, -7), textcoords="offset points", ha="right", va="top")
 
@@ -118,7 +120,7 @@ def _scatter(axes: Axes, tuning: Tuning, trials: list[Trial], places: Mapping[in
     )
     _mark(axes, [places[one.number] for one in trials if one.state == "pruned"], "pruned", "x", 4, "#aaa")
     _mark(axes, [places[one.number] for one in complete if one.defaults], "defaults", "s", 11, "black")
-    _mark(axes, [places[tuning.best_trial]], "chosen", "*", 17, _CHOSEN)
+    _mark(axes, [places[tuning.best_trial]], "chosen", "*", 17, _CHOSEN_COLOUR)
 
 
 def _mark(

@@ -32,7 +32,21 @@ class Pick(NamedTuple):
 
 
 class Tuning:
-    """The study in `folder`. `config` holds the best settings, and `trials` is a DataFrame."""
+    """What `tune` returns: the trials in a folder, and what they say.
+
+    Attributes
+    ----------
+    verdict : str
+        Whether the best settings beat trial 0 on the held-out runs.
+    config : Config
+        The best settings, as in best.toml.
+    trials : DataFrame
+        A row for each trial, as in trials.csv.
+    best_trial : int
+        The number of the trial that `config` comes from.
+    held_out : dict or None
+        Each measure's ratio to trial 0, with its interval.
+    """
 
     def __init__(self, folder: Path, record: Mapping[str, Any]) -> None:
         self.folder, self.record = folder, record
@@ -83,9 +97,9 @@ class Tuning:
         if self.goal.name != "pareto":
             return {}
         defaults, effort = self.measured.get(0, self.measured[self.best_trial]), self.goal.effort
-        no_dearer = [number for number in self.front if self.measured[number][effort] <= defaults[effort]]
+        no_costlier = [number for number in self.front if self.measured[number][effort] <= defaults[effort]]
         no_worse = [number for number in self.front if self.measured[number]["error"] <= defaults["error"]]
-        trials = self.front[-1], no_dearer[-1], no_worse[0]
+        trials = self.front[-1], no_costlier[-1], no_worse[0]
         return {name: Pick(n, why) for (name, why), n in zip(ALTERNATIVES.items(), trials, strict=True)}
 
     def _effort_first(self, number: int) -> tuple[float, float]:
@@ -96,7 +110,7 @@ class Tuning:
         return replace(self.config_of(self.best_trial), source=str(self.folder / "best.toml"))
 
     def config_of(self, number: int) -> Config:
-        """Return the settings of any trial."""
+        """Return the settings of the trial with this number."""
         trial, sizes = self.history[number], None
         weighting = Weighting(**trial.weights) if trial.weights else None
         if (stated := self.record["setup"].get("sizes")) and (trial.parameters or trial.stop):
@@ -149,6 +163,7 @@ class Tuning:
         return " ".join(words)
 
     def summary(self) -> dict[str, Any]:
+        """Return the verdict and the best settings as plain data, as `--json` prints them."""
         best = self.history[self.best_trial]
         return {
             "verdict": self.verdict,

@@ -24,7 +24,7 @@ SHIFTS = {
     "evaluations": 1,
     "seconds": 1e-4,
 }
-_MISSED = 1e15  # above any error or effort
+_MISS_PENALTY = 1e15  # ranks a trial that misses a limit behind every trial that keeps it
 NEAR_ENOUGH = 1.1  # times the least error: on a front, a cheaper trial within this is preferred
 _ROUNDING = 1e-12  # lets an exact match keep a tolerance of 0
 
@@ -67,7 +67,7 @@ class Goal:
         excess = [self._excess(run) for run in runs]
         measures["within"] = sum(ratio <= 1 for ratio in excess) / len(runs)
         score = measures[self.effort if self.name == "effort" else "error"]
-        return measures | {"score": score if max(excess) <= 1 else _MISSED * max(excess)}
+        return measures | {"score": score if max(excess) <= 1 else _MISS_PENALTY * max(excess)}
 
     def is_kept(self, result: RunResult) -> bool:
         """Tell whether a run kept the tolerances, or the budget."""

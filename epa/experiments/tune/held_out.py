@@ -13,7 +13,7 @@ from epa.experiments.tune.goals import SHIFTS, Goal, measures_of
 from epa.experiments.workers.tasks import RunResult
 
 _HOLD_OUT_EVERY = 3
-_FEW = 11  # with fewer instances, the interval is about twice as wide as with the default draws, or more
+_FEW_INSTANCES = 11  # with fewer, the interval is at least twice as wide as with the default draws
 _DRAWS = 32  # the interval is then about a third of the spread between instances, either way
 
 
@@ -98,7 +98,7 @@ def in_words(comparison: Mapping[str, Any], goal: Goal, baseline: str = "the def
         conclusion = f"Tuning lost; keep {baseline}."
     else:
         conclusion = "Tuning shows no clear gain."
-        if comparison["unit"] != "fresh seeds" and comparison["units"] < _FEW:
+        if comparison["unit"] != "fresh seeds" and comparison["units"] < _FEW_INSTANCES:
             words += f" So few instances show only a large gain; a suite with families holds out {_DRAWS}."
     return f"{conclusion} {words}{failures}"
 

@@ -21,9 +21,9 @@ TUNABLE = ("weights", "stopping", "solver")
 _WEIGHTS = {"diagonal_factor": FloatDistribution(0.03, 30, log=True), "rarity": FloatDistribution(-0.5, 1)}
 _THRESHOLD = FloatDistribution(1e-10, 1e-2, log=True)
 _SHORT_DECIMAL = decimal.Context(4, decimal.ROUND_DOWN)  # readable in best.toml, and never looser
-_HEADROOM = 4  # without a budget, a trial may take this many times the effort of the defaults,
-_AMPLE = {"evaluations": 200_000, "seconds": 0.25}  # or this much if that is more
-_SPAN = 1000  # from the least budget to the greatest
+_EFFORT_FACTOR = 4  # without a budget, a trial may take this many times the effort of the defaults,
+_LEAST_CEILING = {"evaluations": 200_000, "seconds": 0.25}  # or this much if that is more
+_BUDGET_RANGE = 1000  # the greatest budget that is tried, over the least
 _LEAST_STALL = 20  # evaluations; with fewer, a search ends before it has begun
 
 
@@ -104,7 +104,9 @@ class Space:
 
     def _rules(self, longest: Mapping[str, Any]) -> dict[str, BaseDistribution]:
         stop, effort = self.defaults.stop, self._goal.effort
-        most = {unit: max(_HEADROOM * longest.get(unit, 0), ample) for unit, ample in _AMPLE.items()}
+        most = {
+            unit: max(_EFFORT_FACTOR * longest.get(unit, 0), ample) for unit, ample in _LEAST_CEILING.items()
+        }
         most[effort] = self._goal.budget or most[effort]
         moves = int(most["evaluations"])
         rules: dict[str, BaseDistribution] = {}
@@ -114,10 +116,10 @@ class Space:
             rules["threshold"] = _THRESHOLD
         if stop.stall is None:
             rules["stall"] = IntDistribution(
-                min(moves, max(_LEAST_STALL, moves // (10 * _SPAN))), moves, log=True
+                min(moves, max(_LEAST_STALL, moves // (10 * _BUDGET_RANGE))), moves, log=True
             )
         # For the least error within a budget, only the top of the range is of interest.
-        span = 2 if self._goal.name == "error" else _SPAN
+        span = 2 if self._goal.name == "error" else _BUDGET_RANGE
         if effort == "seconds":
             rules["time_limit"] = FloatDistribution(most[effort] / span, most[effort], log=True)
         else:

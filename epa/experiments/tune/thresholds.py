@@ -15,7 +15,7 @@ from epa.io.config import Weighting
 from epa.model.problem import Problem, is_epa
 
 # A threshold above the implied one may still do, as the other kind of error takes up a part of delta.
-_LEAST_REACH = 4  # times the implied threshold, which a study always explores
+_EXPLORED_FACTOR = 4  # a study tries thresholds up to at least this multiple of the implied one
 _LOOSE_ERROR = 0.1  # stands in for a co-occurrence tolerance that is not given
 
 
@@ -53,4 +53,4 @@ class ImpliedThreshold:
         tolerances = self.goal.frequency_tolerance, self.goal.cooccurrence_tolerance
         strictest = min(tolerance for tolerance in tolerances if tolerance)
         loosest = max(tolerances[0] or 0, tolerances[1] or _LOOSE_ERROR)
-        return _LEAST_REACH * (loosest / strictest) ** 2
+        return _EXPLORED_FACTOR * (loosest / strictest) ** 2

@@ -51,13 +51,58 @@ def tune(
     report: bool = True,
     progress: Show | None = None,
 ) -> Tuning:
-    """Bring the study in `out` to `trials` trials, and write best.toml.
+    """Search for good settings with Optuna, and test the winner on runs that the search never saw.
 
-    `suite` is a suite, its name or file, a problem, or a dict of problems by name. `tune` lists any of
-    weights, stopping and solver. `goal` is effort (within the tolerances), error (within the budget in
-    `stop`) or pareto; by default it follows from what is given. `storage` is a URL or an Optuna storage.
-    `held_out` is a suite to test on, or a number of fresh draws from the families of `suite`.
-    `batch` trials run side by side. `workers`, `scheduler` and `timeout` are as in `bench`.
+    The winner is written to best.toml in `out`. The same call again resumes the study, or extends it.
+
+    Parameters
+    ----------
+    suite : Suite, str, path, Problem or dict
+        A suite, its name or file, one problem, or problems by name.
+    solvers : str, Solver or a list of them
+        As for `bench`. With several, the study also chooses between them.
+    out : path
+        The study's folder.
+    tune : str or list of str
+        What to search: any of "weights", "stopping" and "solver".
+    trials : int
+        The number of trials in all, those already in `out` included.
+    goal : {"effort", "error", "pareto"}, optional
+        The least effort within the tolerances, the least error within the budget, or the trade-off between
+        the two. By default it follows from whether a tolerance or a budget is given.
+    frequency_tolerance, cooccurrence_tolerance : float, optional
+        The root mean square errors that every run must keep, on the target's diagonal and off it.
+    stop : Stop, optional
+        A threshold or stall limit given here stays fixed. Evaluations or a time limit are the budget.
+    held_out : Suite, str, path or int, optional
+        A suite to test on, or a number of fresh draws from the families of `suite`. By default 32 draws,
+        or without families every third instance.
+    seeds : int, optional
+        A trial's runs on each instance; by default 3, or enough for 10 runs in all.
+    seed : int
+        The first of those seeds, and the sampler's.
+    storage : str or Optuna storage, optional
+        A URL, or a journal file ending in .log; by default study.db in `out`.
+    study : str, optional
+        The study's name in `storage`; by default the folder's.
+    batch : int
+        The number of trials that run side by side.
+    workers, scheduler, timeout, report, progress
+        As for `bench`.
+    force : bool
+        Drop the folder's study and start again.
+
+    Returns
+    -------
+    Tuning
+        The verdict, the best settings as `config`, and the trials as a DataFrame.
+
+    Examples
+    --------
+    >>> problem = epa.load_suite("smoke")["dense-4"].problem
+    >>> study = epa.tune(problem, "greedy", trials=3, seeds=2, out="study", workers=1, report=False)
+    >>> len(study.trials), study.config.solver
+    (3, 'greedy')
     """
     show, rules, parts = progress or (lambda *_: None), checked_stop(stop), tunable_parts(tune)
     competitors = labelled(competitors_of(solvers), {})

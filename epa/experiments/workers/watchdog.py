@@ -7,7 +7,7 @@ from enum import Enum, auto
 from epa.experiments.workers.tasks import Task
 
 START_UP_SECONDS = 900  # for importing and compiling, on a busy machine
-_CELLS_A_SECOND = 1_000_000  # what even a slow start or a slow machine gets through
+_CELLS_PER_SECOND = 1_000_000  # nodes × skills; limits grow at this rate, which a slow machine keeps
 _LIMIT_FACTOR, _GRACE_SECONDS = 2, 10  # under a time limit, a run has hung after twice that and 10 s
 _LONGEST_SECONDS, _SILENT_SECONDS = 3600, 60  # without one: in all, and between looks at `run.done`
 
@@ -57,7 +57,7 @@ def _limits(task: Task, cells: int) -> tuple[float, float]:
     """Return the seconds that a run may take in all, and without a heartbeat."""
     if task.timeout is not None:
         return task.timeout, task.timeout
-    for_size, time_limit = cells / _CELLS_A_SECOND, task.stop.time_limit or math.inf
+    for_size, time_limit = cells / _CELLS_PER_SECOND, task.stop.time_limit or math.inf
     if time_limit == math.inf:
         return _LONGEST_SECONDS + for_size, _SILENT_SECONDS + for_size
     total = _LIMIT_FACTOR * time_limit + _GRACE_SECONDS + for_size
