@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import epa
-from epa.cli.options import Directed, Force, Json, Seed, Threads
+from epa.cli.flag_groups import GRAPH, with_flags
+from epa.cli.options import Force, Json, Seed, Threads
 from epa.cli.output import answer, progress_bar, table
 from epa.errors import InputError
 from epa.io.atomic import require_free_folder
@@ -19,10 +20,10 @@ _LINES = 32  # of a witness, on the terminal
 _LONGEST = 4_000  # characters of an inequality, on the terminal
 
 
+@with_flags(GRAPH)
 def check(
     target: Annotated[Path | None, Option(metavar="FILE", help="The target M.")] = None,
     graph: Annotated[Path | None, Option(metavar="FILE", help="The graph to realise it on.")] = None,
-    directed: Directed = None,
     nodes: Annotated[int | None, Option(metavar="N", help="Or any connected graph of N nodes.")] = None,
     tolerance: Annotated[
         str, Option(metavar="T", help="Let each entry be off by T, such as 0.005 or 1/200.")
@@ -49,6 +50,7 @@ def check(
     ] = None,
     force: Force = False,
     as_json: Json = False,
+    **reading: Any,
 ) -> None:
     """Decide whether a pattern or given intersections can exist."""
     if out:
@@ -60,7 +62,7 @@ def check(
         found = epa.check(
             tolerance=_number(tolerance),
             target=epa.read_pattern(target) if target else None,
-            graph=epa.read_graph(graph, directed=directed) if graph else None,
+            graph=graph,
             nodes=nodes,
             intersections=epa.read_matrix(intersections) if intersections else None,
             universe=universe,
@@ -69,6 +71,7 @@ def check(
             seed=seed,
             threads=threads,
             model=model,
+            **reading,
         )
         if out:
             found.save(out, force=force)

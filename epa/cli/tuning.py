@@ -7,7 +7,8 @@ from typer import Option
 
 import epa
 from epa.cli.benching import SUITE_HELP, Instances, Scheduler, Timeout, Workers, selected
-from epa.cli.options import Directed, Evaluations, Json, OutFolder, Seed, Stall, Threshold, TimeLimit
+from epa.cli.flag_groups import GRAPH, with_flags
+from epa.cli.options import Evaluations, Json, OutFolder, Seed, Stall, Threshold, TimeLimit
 from epa.cli.output import answer, progress_bar, table
 from epa.cli.solving import DiagonalWeight, Weights
 from epa.errors import InputError
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 Tolerance = Annotated[float | None, Option(metavar="X", help="The root mean square error to stay within.")]
 
 
+@with_flags(GRAPH)
 def tune(
     out: OutFolder,
     suite: Annotated[str | None, Option("--suite", metavar="SUITE", help=SUITE_HELP)] = None,
@@ -26,7 +28,6 @@ def tune(
     target: Annotated[
         Path | None, Option(metavar="FILE", help="The target M that goes with --graph.")
     ] = None,
-    directed: Directed = None,
     weights: Weights = None,
     diagonal_weight: DiagonalWeight = None,
     solver: Annotated[
@@ -73,12 +74,13 @@ def tune(
     timeout: Timeout = None,
     force: Annotated[bool, Option("--force", help="Drop the folder's study and start again.")] = False,
     as_json: Json = False,
+    **reading: Any,
 ) -> None:
     """Search weights, stop rules and solvers with Optuna. The same command again resumes."""
     own = {"target": target, "weights": weights, "diagonal_weight": diagonal_weight}
     with progress_bar() as show:
         tuning = epa.tune(
-            _suite(suite, instances, graph, directed, own),
+            _suite(suite, instances, graph, reading, own),
             solver or "auto",
             out=out,
             tune=parts,
@@ -104,15 +106,17 @@ def tune(
 
 
 def _suite(
-    suite: str | None, instances: str | None, graph: Path | None, directed: bool | None, own: dict[str, Any]
+    suite: str | None, instances: str | None, graph: Path | None, reading: dict[str, Any], own: dict[str, Any]
 ) -> "Suite":
     from epa.experiments.suites.suite import suite_of_one
+    from epa.io.graphs.source import open_graph
+    from epa.io.options import GraphReading
 
     given = {key: str(x) if isinstance(x, Path) else x for key, x in own.items() if x is not None}
-    if suite is not None and not (graph or given or directed is not None):
+    if suite is not None and not (graph or given or reading):
         return selected(suite, instances)
     if suite is None and instances is None and graph and "target" in given:
-        return suite_of_one(given | {"graph": {"file": str(graph), "directed": directed}})
+        return suite_of_one(given | {"graph": open_graph(graph, GraphReading.of(reading)).graph})
     raise InputError("give either --suite (with --instances), or --graph and --target (with their weights)")
 
 

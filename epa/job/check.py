@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,9 +18,10 @@ from epa.exact.question import Question
 from epa.exact.reduction import Reduction, as_intersections, elements_for
 from epa.exact.smallest import fewest_elements, fewest_nodes
 from epa.io.atomic import PathLike
+from epa.io.graphs.source import open_graph
+from epa.io.options import GraphReading
 from epa.io.programmes import require_programme_file, write_programme
 from epa.limits import MAX_NODES
-from epa.model.graph import as_graph
 from epa.model.matrix import Matrix, as_target
 from epa.model.problem import Problem, given_target
 from epa.results.answer import Answer
@@ -31,6 +33,12 @@ def check(
     target: Problem | Matrix | ArrayLike | None = None,
     *,
     graph: Any = None,
+    directed: bool | None = None,
+    graph_format: str | None = None,
+    graph_columns: Sequence[str | int] | None = None,
+    graph_header: bool | None = None,
+    graph_sheet: str | None = None,
+    graph_encoding: str | None = None,
     nodes: int | None = None,
     tolerance: float = 0,
     intersections: Matrix | ArrayLike | None = None,
@@ -53,6 +61,8 @@ def check(
         A problem, or a matrix together with `graph` or `nodes`. An unknown entry may be anything.
     graph : Graph, path, or a NetworkX or igraph graph, optional
         The graph whose endorsable nodes may hold skills.
+    directed, graph_format, graph_columns, graph_header, graph_sheet, graph_encoding : optional
+        How to read the graph's file, as in `epa.generate`.
     nodes : int, optional
         In place of a graph: the number of nodes, all of which can be endorsed.
     tolerance : float
@@ -83,6 +93,7 @@ def check(
     >>> epa.check(intersections=[[3, 2, 2], [2, 3, 0], [2, 0, 3]]).verdict
     'no'
     """
+    reading = GraphReading.of(locals())
     require_number("the tolerance", tolerance, 0, 1)
     if time_limit != math.inf:
         require_number("the time limit", time_limit, 0, strict=True)
@@ -90,6 +101,8 @@ def check(
     require_number("threads", threads, 1, MAX_THREADS, whole=True)
     if (target is None) == (intersections is None):
         raise InputError(f"give either {option('target')} or {option('intersections')}")
+    if graph is None:
+        _refuse("a question without a graph", **replace(reading, directed=None).given())
     if intersections is not None:
         _refuse(
             "intersections, which are exact and take a universe",
@@ -100,7 +113,7 @@ def check(
         question = _about_sets(as_intersections(intersections), universe)
     else:
         _refuse("a target, which takes a graph or nodes", universe=universe)
-        question = _about_pattern(target, graph, nodes, float(tolerance), smallest)
+        question = _about_pattern(target, graph, reading, nodes, float(tolerance), smallest)
     if model is not None:
         _refuse("a model file, which is for one size", smallest=smallest or None)
         require_programme_file(model)
@@ -128,7 +141,9 @@ def _about_sets(matrix: Matrix, universe: int | None) -> Question:
     return Question.of_counts(matrix.skills, matrix.values.astype(np.int64), elements_for(matrix, universe))
 
 
-def _about_pattern(target: Any, graph: Any, nodes: int | None, tolerance: float, smallest: bool) -> Question:
+def _about_pattern(
+    target: Any, graph: Any, reading: GraphReading, nodes: int | None, tolerance: float, smallest: bool
+) -> Question:
     if isinstance(target, Problem):
         _refuse("a problem, which has its own graph", graph=graph, nodes=nodes)
         if isinstance(target, Reduction) and not tolerance:
@@ -139,7 +154,7 @@ def _about_pattern(target: Any, graph: Any, nodes: int | None, tolerance: float,
     shares = np.where(matrix.given, matrix.values, np.nan)
     if graph is not None:
         _refuse("a graph, which fixes the number of nodes", nodes=nodes, smallest=smallest or None)
-        base = as_graph(graph)
+        base = open_graph(graph, reading).graph
         if not base.n_nodes:
             raise InputError("the graph has no nodes; give at least one")
         return Question(matrix.skills, shares, base.n_nodes, len(base.endorsable), tolerance)

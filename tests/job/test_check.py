@@ -141,3 +141,13 @@ def test_a_near_miss_is_not_said_to_come_from_rounding_for_certain():
     answer = epa.check(np.where(np.eye(3), 0.5, 0.33), nodes=1000)  # they need 1/3
     assert answer.reason.endswith("within 0.005: if its entries are rounded, use tolerance=0.005.")
     assert epa.check([[0.4]], nodes=7).suggested_tolerance == 0.05  # 3/7 is 0.4 to one decimal
+
+
+def test_the_graph_is_read_as_the_flags_say(cli, tmp_path):
+    (tmp_path / "graph.csv").write_text("x,a,b\ny,b,c\nz,c,d\n")
+    (tmp_path / "target.csv").write_text("skill,A\nA,1\n")
+    asked = "check", "--target", "target.csv", "--json", "--graph-columns", "2,3", "--no-graph-header"
+    answer = cli(*asked, "--graph", "graph.csv").json
+    assert (answer["verdict"], answer["nodes"]) == ("yes", 4)
+    assert cli(*asked, "--graph", "graph.csv", "--directed").json["verdict"] == "no"  # nobody points to a
+    assert "--graph-columns does not go with a question without a graph" in cli(*asked, "--nodes", 4).err

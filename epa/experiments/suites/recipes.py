@@ -69,13 +69,12 @@ def build(recipe: Recipe, folder: Path) -> EPA:
 
 
 def _graph(source: object, folder: Path) -> Graph:
+    if isinstance(source, Graph):
+        return source
     if isinstance(source, str):
         return read_graph(_path("graph", source, folder))
     if isinstance(source, Mapping) and "file" in source:
-        table = table_of("graph", source, ["file", "directed"])
-        if not isinstance(table.get("directed"), bool | None):
-            raise InputError(f"directed is {table['directed']!r}; give true or false")
-        return read_graph(_path("file", table["file"], folder), directed=table.get("directed"))
+        return _graph_file(source, folder)
     table = table_of("graph", source, ["file", *_GROWTH_KEYS, "alpha", "beta", "lambda"])
     text_of("preset", table.get("preset", "linkedin"))
     for key, value in table.items():
@@ -85,6 +84,22 @@ def _graph(source: object, folder: Path) -> Graph:
             raise InputError(f"the graph's {key} is {value!r}; give {wanted}")
         table[key] = tuple(value) if key == "arrivals" else value
     return _grown(**{key.replace("lambda", "lambda_"): value for key, value in table.items()})
+
+
+def _graph_file(source: Mapping[str, Any], folder: Path) -> Graph:
+    """The keys beside `file` are the arguments of `read_graph`."""
+    switches, texts = ("directed", "header"), ("format", "sheet", "encoding")
+    reading = table_of("graph", source, ["file", "columns", *switches, *texts])
+    for key, value in reading.items():
+        if key in switches and not isinstance(value, bool):
+            raise InputError(f"{key} is {value!r}; give true or false")
+        if key in texts:
+            text_of(key, value)
+        if key == "columns" and not (
+            isinstance(value, list) and all(isinstance(x, str | int) for x in value)
+        ):
+            raise InputError(f"columns is {value!r}; give a list of the source's and the target's name")
+    return read_graph(_path("file", reading.pop("file"), folder), **reading)
 
 
 @lru_cache(maxsize=1, typed=True)  # a suite's instances mostly share their graph

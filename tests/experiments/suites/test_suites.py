@@ -175,3 +175,16 @@ def test_unknown_entries_are_not_judged_and_are_written_out_as_unknown(cli, tmp_
     assert cli("suites", path, "--out", "files").code == 0
     assert (tmp_path / "files/a/target.csv").read_text().count("?") == 2
     assert epa.read_pattern(tmp_path / "files/a/target.csv").n_unknown == 2
+
+
+def test_a_recipe_says_how_its_graph_is_read(tmp_path):
+    def problem(reading):
+        recipe = f'[instances.a]\ntarget = [[0.5]]\ngraph = {{ file = "graph.csv", {reading} }}'
+        (tmp_path / "own.toml").write_text(recipe)
+        return epa.load_suite(tmp_path / "own.toml")["a"].problem
+
+    (tmp_path / "graph.csv").write_text("x,a,b\ny,b,c\nz,c,d\n")
+    assert list(problem("columns = [2, 3], header = false").graph.names) == ["a", "b", "c", "d"]
+    for wrong in 'header = "no"', "columns = 2", "columns = [[2], 3]", "columns = [2]", "encoding = 8":
+        with pytest.raises(epa.InputError, match=wrong.split()[0]):
+            problem(wrong)

@@ -133,7 +133,7 @@ def test_solvers_get_equal_trials_at_first_and_are_compared_by_time(smoke, tmp_p
 
 def test_the_command_tunes_on_own_files_for_solve_and_bench(cli, tmp_path):
     cli("suites", "smoke", "--instances", "example", "--out", "own")
-    files = "--graph", "own/example/edges.csv", "--target", "own/example/target.csv"
+    files = "--graph", "own/example/edges.csv", "--target", "own/example/target.csv", "--graph-header"
     ran = cli(
         "tune",
         *files,
