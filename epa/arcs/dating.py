@@ -4,7 +4,7 @@ An endorser visits an endorsee some time after their edge is made, and gives one
 Further skills wait for another visit. Each wait is a random share of the time that is left until the last
 edge, so no endorsement falls outside the period. The cost is one sort of each block of endorsements.
 
-Each constant is the median over three real tables; `benchmarks/times.py` measures them.
+Each constant is the median over the real tables that show it; `benchmarks/times.py` measures them.
 """
 
 import math
@@ -19,8 +19,10 @@ from epa.model.graph import Graph
 from epa.model.times import DAY_DECIMALS, Times
 
 SAME_VISIT = 0.95  # the chance that a pair's next skill is given together with the one before
-WAIT = 0.37, 1.84  # the beta distribution of a wait, as a share of the time that is left
-ARRIVAL_AND_DEGREE = -0.4  # the rank correlation: people with many neighbours tend to have come early
+# The beta distributions of a wait, as a share of the time that is left.
+FIRST_WAIT = 0.21, 0.92  # from an edge to the first visit
+LATER_WAIT = 0.37, 1.75  # from one visit to the next
+ARRIVAL_AND_DEGREE = -0.29  # the rank correlation: people with many neighbours tend to have come early
 PERIOD_DAYS = 3650  # for a graph without times; it is the horizon of the preset `linkedin`
 
 
@@ -61,10 +63,11 @@ def _shares_left(pairs: Ints, rng: np.random.Generator) -> Floats:
     shuffled = rng.permutation(len(pairs))  # so that no skill tends to come first
     order = shuffled[np.argsort(pairs[shuffled], kind="stable")]
     is_first = np.r_[True, np.diff(pairs[order]) != 0]
-    starts_visit = is_first | (rng.random(len(pairs)) > SAME_VISIT)
+    is_later = ~is_first & (rng.random(len(pairs)) > SAME_VISIT)
     # Each visit leaves a share of what the one before left. In logarithms, that product is a running sum.
     logs = np.zeros(len(pairs))
-    logs[starts_visit] = np.log(rng.beta(*WAIT[::-1], np.count_nonzero(starts_visit)))
+    for visits, wait in (is_first, FIRST_WAIT), (is_later, LATER_WAIT):
+        logs[visits] = np.log(rng.beta(*wait[::-1], np.count_nonzero(visits)))
     sums = np.cumsum(logs)
     before_pair = (sums - logs)[is_first][np.cumsum(is_first) - 1]
     shares = np.empty(len(pairs))
