@@ -15,6 +15,7 @@ from epa.io.options import OptionGroup, TableReading
 from epa.io.people.files import read_people
 from epa.io.people.records import Held, People, renumbered
 from epa.io.people.request import Request, several
+from epa.io.tables.csv_text import guard, unguard
 from epa.io.tables.headers import some
 from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import without_point
@@ -219,7 +220,9 @@ def _row_numbers(found: People, graph: Graph) -> list[str]:
 def _find(people: Sequence[str], nodes: Sequence[str]) -> Ints:
     index = {name: node for node, name in enumerate(nodes)}
     if not index.keys() >= set(people):
-        index = {without_point(name): node for name, node in index.items()} | index
+        # Only one of the two files may have kept a float's .0, or the apostrophe that guards a formula.
+        others = without_point, guard, unguard
+        index = {spell(name): node for spell in others for name, node in index.items()} | index
     return np.fromiter((index.get(name, index.get(without_point(name), -1)) for name in people), np.int64)
 
 

@@ -155,6 +155,7 @@ def test_cells_that_are_lists_and_a_series(tmp_path):
         ("id,skills\n1,NA\n2,R\n", {"missing": ""}, {"NA": 1, "R": 1}),
         ("id,skills\n1,nix\n2,R\n", {"missing": "nix"}, {"R": 1}),
         ("node,skill\n1,'=SUM(A1)\n2,<script>\n", {}, {"<script>": 1, "=SUM(A1)": 1}),
+        ("person,skills\n1,'=x\n2,R;'=x\n", {}, {"'=x": 2, "R": 1}),
         ("1,5\n1,6\n2,5\n", {}, {"5": 2, "6": 1}),
         ("1,0\n1,1\n0,0\n", {"form": "wide"}, {"s0": 2, "s1": 1}),
         ("1,0,1\n1,1,0\n1,0,0\n", {}, {"s0": 3, "s1": 1, "s2": 1}),
@@ -259,3 +260,11 @@ def test_a_lone_column_of_people_is_not_taken_for_skills(tmp_path):
 def test_a_notebook_shows_the_holders_with_names_as_text(measure):
     html = measure("node,skill\n1,<b>\n2,<b>\n2,R\n")._repr_html_()
     assert "2 people" in html and "&lt;b&gt;" in html and "<b>" not in html and ">0.5<" in html
+
+
+@pytest.mark.parametrize("titles", [("source,target", "person,skills"), ("from,to", "node,skill")])
+def test_guarded_names_match_whichever_file_is_epas_own(titles, tmp_path):
+    (tmp_path / "graph.csv").write_text(f"{titles[0]}\n'@ann,bo\nbo,cy\n")
+    (tmp_path / "people.csv").write_text(f"{titles[1]}\n'@ann,R\nbo,R\n")
+    pattern = epa.measure_pattern(tmp_path / "people.csv", graph=tmp_path / "graph.csv")
+    assert pattern.values.tolist() == [[2 / 3]]

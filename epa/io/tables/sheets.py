@@ -18,6 +18,9 @@ _HEAD_BYTES = 1 << 18
 
 _INVISIBLE = "\ufeff\u200b\0"
 
+# How the tables that epa writes begin, also after a spreadsheet, pandas or R has saved them again.
+_OWN_HEADER = re.compile(r'[",;\t]*(?:node|source|endorser|skill|count|set)"?[,;\t\n]')
+
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 
 
@@ -87,10 +90,12 @@ class TextSheet(Sheet):
         if len(data) > _HEAD_BYTES:
             start = start.rpartition("\n")[0] or start
         self._has_hashtags = bool(_HASHTAG.search(start))
+        self._is_guarded = bool(_OWN_HEADER.match(start))
         self.separator = separator or cell_separator(start)
 
     def clean(self, cell: str) -> str:
-        return unguard(tidy(cell))
+        """In a table of epa's, an apostrophe before a formula is a guard. In any other it is the user's."""
+        return unguard(tidy(cell)) if self._is_guarded else tidy(cell)
 
     def is_comment(self, line: str) -> bool:
         """Tell a comment from a row whose first name is a hashtag or a header such as #id."""
