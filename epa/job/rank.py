@@ -1,29 +1,57 @@
 """`epa.rank`: score ranking methods against a network's planted truth."""
 
+from __future__ import annotations
+
 import logging
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from epa.analysis.baselines import BASELINES
-from epa.analysis.ranking import score_rankings
+from epa.analysis.ranking import Scored, score_rankings
 from epa.errors import InputError, require_number, unknown
 from epa.io.atomic import PathLike, require_writable_file
 from epa.io.scores import read_scores
 from epa.io.tables.text import plain_suffix
 from epa.job.options import is_path
 from epa.progress import Show, show_nothing
+from epa.report.ranking import ranking_figure, write_ranking
 from epa.results.load import load
 from epa.results.names import labels_of
 from epa.results.network import Network
-from epa.results.rankings import Rankings
 from epa.results.record import read_record
 from epa.results.truth import TRUTH_FILES
 from epa.spelling import option, spelled
 
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
 log = logging.getLogger("epa")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Rankings(Scored):
+    """Ranking methods scored against the truth: `methods[name][measure]` is a mean over the skills."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each method and skill, and a column for each measure."""
+        import pandas as pd
+
+        rows = {(name, skill): one for name, skills in self.by_skill.items() for skill, one in skills.items()}
+        index = pd.MultiIndex.from_tuples(list(rows), names=["method", "skill"])
+        return pd.DataFrame(list(rows.values()), index, dtype=float)
+
+    def save(self, path: PathLike) -> None:
+        """Write the page, as one HTML file."""
+        write_ranking(path, self)
+
+    def plot(self) -> Figure:
+        """Draw each measure: a bar for a method's mean, and a dot for each skill."""
+        return ranking_figure(self)
 
 
 def rank(

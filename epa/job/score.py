@@ -1,22 +1,73 @@
 """`epa.score`: the delta of holdings that were made elsewhere."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from epa.arrays import Holdings
+import numpy as np
+
+from epa.arrays import Floats, Holdings, read_only
 from epa.errors import InputError
 from epa.io.holdings import holdings_in_frame, read_holdings_file
 from epa.io.options import GraphReading
 from epa.job.fit import Fit
 from epa.job.inputs import graph_from, target_from
 from epa.job.options import Options, is_path
-from epa.model.problem import EPA, Problem, legal_holdings
+from epa.model.exactness import matches
+from epa.model.problem import EPA, Problem, filling_rows, legal_holdings
+from epa.notebook import html_table
 from epa.results.load import read_holdings
 from epa.results.record import MARKER
-from epa.results.score import Score
 from epa.results.start import node_labels
 from epa.spelling import option
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Score:
+    """How well `holdings` meet a target. `largest_error` is the largest |M - M'| among the given entries."""
+
+    problem: Problem
+    delta: float
+    exact: bool
+    largest_error: float
+    holdings: Holdings = field(repr=False)
+    achieved: Floats = field(repr=False)
+
+    @classmethod
+    def of(cls, problem: Problem, holdings: Holdings) -> "Score":
+        achieved = problem.pattern(holdings)
+        return cls(
+            problem=problem,
+            delta=float(problem.distance(achieved)),
+            exact=matches(problem, achieved),
+            largest_error=float(np.abs(problem.target - achieved)[problem.given].max()),
+            holdings=read_only(holdings),
+            achieved=read_only(achieved),
+        )
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "delta": self.delta,
+            "exact": self.exact,
+            "largest_error": self.largest_error,
+            "nodes": self.problem.n_nodes,
+            "skills": self.problem.n_skills,
+            "holdings": int(np.count_nonzero(self.holdings)),
+        }
+
+    def overview(self) -> list[tuple[str, str]]:
+        """Return the main figures in words, as the rows of a table."""
+        held = "{holdings:,}, among {nodes:,} nodes and {skills:,} skills".format_map(self.summary())
+        return [
+            ("Delta", f"{self.delta:.6g}{' (an exact match)' * self.exact}"),
+            ("Largest error", f"{self.largest_error:.3g}"),
+            *filling_rows(self.problem),
+            ("Holdings", held),
+        ]
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Score for {self.problem!r}", self.overview())
 
 
 def score(

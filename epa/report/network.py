@@ -15,9 +15,8 @@ from epa.model.dataset import Attribute
 from epa.model.problem import FILLINGS
 from epa.notebook import listed
 from epa.report import drawing
-from epa.report.charts import convergence, tail
+from epa.report.charts import convergence, history_charts, tail
 from epa.report.heat_maps import block_side, heat_maps
-from epa.report.history import history_charts
 from epa.report.page import COLOURS, write_page
 from epa.report.verdict import STOP_REASONS, repairs_to_show, verdict
 from epa.search.result import Result
@@ -32,6 +31,7 @@ def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -
     if len(network.arcs.skill):
         endorsers = endorser_histogram(network.arcs)
         distributions.append(tail(endorsers, "endorsers", "share of holdings with at least this"))
+    missed = shortfalls(network.asked, network.reached, len(network.arcs.skill))
     write_page(
         path,
         "result.html",
@@ -43,9 +43,7 @@ def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -
         history=history_charts(network),
         attributes=list(map(_attribute_row, network.attributes)),
         stop_reason=STOP_REASONS.get(result.stop_reason, result.stop_reason),
-        shortfalls=[]
-        if network.as_of
-        else shortfalls(network.asked, network.reached, len(network.arcs.skill)),
+        shortfalls=[] if network.as_of else missed,
         distributions=distributions,
         isolated=int(degrees[0]),
         top_degree=len(degrees) - 1,

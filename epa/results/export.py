@@ -66,9 +66,8 @@ def _write_parquet(path: Path, chosen: Selection) -> None:
     if not network.skills:
         ends = dict(zip(("source", "target"), network.graph.edges.T, strict=True))
     nodes = pa.array(_node_names(network))
-    columns: dict[str, Any] = {
-        role: (nodes, rows) for role, rows in ends.items()
-    }  # values, and which of them
+    # Each column is its distinct values, and which of them each row has.
+    columns: dict[str, Any] = {role: (nodes, rows) for role, rows in ends.items()}
     if network.skills:
         columns["skill"] = pa.array(network.skills, pa.string()), arcs.skill
     for attribute in network.attributes:
@@ -77,12 +76,10 @@ def _write_parquet(path: Path, chosen: Selection) -> None:
 
     def table(block: slice) -> Any:
         taken = pa.table({title: values.take(rows[block]) for title, (values, rows) in columns.items()})
-        after = len(ends) + bool(network.skills)
-        return (
-            taken
-            if times is None
-            else taken.add_column(after, "time", pa.array(times.take(block).to_numpy()))
-        )
+        if times is None:
+            return taken
+        before_attributes = len(ends) + bool(network.skills)
+        return taken.add_column(before_attributes, "time", pa.array(times.take(block).to_numpy()))
 
     with parquet.ParquetWriter(path, table(slice(0)).schema) as writer:
         for block in blocks(len(arcs.skill) if network.skills else network.graph.n_edges):

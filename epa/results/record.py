@@ -12,6 +12,7 @@ from typing import Any, get_args
 import numpy as np
 
 from epa.arcs.endorsed import Endorsed
+from epa.arcs.shape import Shape
 from epa.arrays import Floats
 from epa.errors import InputError, errors_in
 from epa.io.formats import FORMAT_VERSION, require_format
@@ -34,7 +35,7 @@ _NEWEST_FORMAT = 3  # attributes, times, or no skills
 
 _LIBRARIES = "numpy", "numba", "scipy", "ortools"  # those that can change what a seed gives
 _NUMBER, _NONE = (int, float), type(None)
-_OPTIONS = dict.fromkeys(("mean_endorsers", "reciprocity", "homophily"), (*_NUMBER, _NONE))
+_OPTIONS = dict.fromkeys(Shape().asked(), (*_NUMBER, _NONE))  # those that every record has
 _SEARCH = {
     **dict.fromkeys(("solver", "solver_spec", "stop_reason"), str),
     **dict.fromkeys(("delta", "lower_bound", "seconds"), _NUMBER),

@@ -12,7 +12,7 @@ from scipy.stats import spearmanr
 
 import epa
 from epa.arcs import dating
-from epa.report.history import errors_over_time
+from epa.report.charts import errors_over_time
 
 QUICK = {"solver": "late-acceptance", "evaluations": 200}
 
