@@ -13,11 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from epa.arcs.measures import Arcs, pair_keys
-from epa.arrays import Floats, Nodes
-
-_DAMPING = 0.85  # Brin and Page's, and NetworkX's default
-_TOLERANCE = 1e-11  # relative, of every node's score
-_DIGITS = 9  # that are kept, so that the order of a sum breaks no tie
+from epa.arrays import Floats
+from epa.model.ranks import pagerank
 
 
 class Endorsements:
@@ -57,19 +54,3 @@ BASELINES: dict[str, Callable[[Endorsements, int], Floats]] = {
     "pagerank": Endorsements.pagerank,
     "deduction": Endorsements.deduction,
 }
-
-
-def pagerank(source: Nodes, target: Nodes, weights: Floats, nodes: int) -> Floats:
-    """Return the PageRank of each node. From a node without arcs, the walk goes on at a random one.
-
-    That jump scales all scores alike, so they are in proportion to the solution of x = 1 + damping × Pᵀx.
-    """
-    shares = _DAMPING * weights / np.bincount(source, weights, nodes)[source]
-    step = sparse.csr_array((shares, (target, source)), (nodes, nodes))
-    scores, term = np.ones(nodes), np.ones(nodes)
-    while (term > _TOLERANCE * scores).any():
-        term = np.asarray(step @ term)
-        scores += term
-    scale = 10.0 ** (_DIGITS - np.ceil(np.log10(scores)))
-    rounded: Floats = np.rint(scores * scale) / scale
-    return rounded / float(rounded.sum())

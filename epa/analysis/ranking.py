@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from epa.analysis.baselines import BASELINES, Endorsements
 from epa.arcs.endorsed import Endorsed
 from epa.arcs.measures import holding_pairs, without
-from epa.arcs.ranks import by_skill, places, spearman
 from epa.arcs.spam import Spam
 from epa.arrays import Floats, Nodes
+from epa.model.ranks import by_skill, places, spearman
 from epa.notebook import html_table
 from epa.progress import Show
 

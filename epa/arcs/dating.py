@@ -13,9 +13,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from epa.arcs.measures import Arcs, blocks, pair_keys
-from epa.arcs.ranks import places
 from epa.arrays import Floats, Ints
 from epa.model.graph import Graph
+from epa.model.ranks import places
 from epa.model.times import DAY_DECIMALS, Times
 
 SAME_VISIT = 0.95  # the chance that a pair's next skill is given together with the one before

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from epa.arcs.measures import blocks, holding_pairs
-from epa.arcs.ranks import by_skill, mean_spearman, places, spearman
 from epa.arrays import Floats, Holdings, Ints, Nodes, read_only
+from epa.model.ranks import by_skill, mean_spearman, places, spearman
 
 Normals: TypeAlias = NDArray[np.float32]  # a standard normal value for each holding
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from epa.arcs.endorsed import Endorsed, require_times
 from epa.arcs.measures import Arcs, among, endorser_counts, holding_pairs, holdings_of, measure, without
-from epa.arcs.ranks import by_skill, mean_spearman
 from epa.arcs.shape import TRUTH_OPTIONS
 from epa.arcs.spam import Spam
 from epa.arrays import Floats, Holdings, read_only
 from epa.errors import InputError
 from epa.model.graph import Graph
+from epa.model.ranks import by_skill, mean_spearman
 from epa.search.result import Result, Trace
 
 Dated = TypeVar("Dated", bound=Endorsed)

@@ -1,12 +1,17 @@
-"""Ranks among the holders of each skill."""
+"""Ranks among the holders of each skill, their correlation, and PageRank."""
 
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from epa.arrays import Floats, Ints
+from epa.arrays import Floats, Ints, Nodes
+
+_DAMPING = 0.85  # Brin and Page's, and NetworkX's default
+_TOLERANCE = 1e-11  # relative, of every node's score
+_DIGITS = 9  # that are kept, so that the order of a sum breaks no tie
 
 
 def by_skill(skill: NDArray[np.int16], skills: int) -> list[Ints]:
@@ -32,3 +37,19 @@ def mean_spearman(pairs: Iterable[tuple[NDArray[Any], NDArray[Any]]]) -> float |
     """Return the mean rank correlation over the skills that have at least two holders."""
     found = [spearman(places(one), places(other)) for one, other in pairs if len(one) > 1]
     return float(np.mean(found)) if found else None
+
+
+def pagerank(source: Nodes, target: Nodes, weights: Floats, nodes: int) -> Floats:
+    """Return the PageRank of each node. From a node without arcs, the walk goes on at a random one.
+
+    That jump scales all scores alike, so they are in proportion to the solution of x = 1 + damping × Pᵀx.
+    """
+    shares = _DAMPING * weights / np.bincount(source, weights, nodes)[source]
+    step = sparse.csr_array((shares, (target, source)), (nodes, nodes))
+    scores, term = np.ones(nodes), np.ones(nodes)
+    while (term > _TOLERANCE * scores).any():
+        term = np.asarray(step @ term)
+        scores += term
+    scale = 10.0 ** (_DIGITS - np.ceil(np.log10(scores)))
+    rounded: Floats = np.rint(scores * scale) / scale
+    return rounded / float(rounded.sum())
