@@ -28,6 +28,8 @@ from epa.limits import MAX_CELLS
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)", re.IGNORECASE)
 _CELL = re.compile(rf"((?:\s*(?:\d+\s+)?(?:{_QUOTED}))?[^,]*),")
+_WORD = re.compile(rf"{_QUOTED}|[^\s,]+")
+_BEFORE_COMMENT = re.compile(rf"(?:(?<![^\s,{{])(?:{_QUOTED})|[^%])*+")
 _WEIGHT = re.compile(r",\s*\{[\d.]+\}$")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 _BOOLEANS = {"t": "true", "f": "false"}  # elsewhere these letters may be names
@@ -49,18 +51,19 @@ def is_arff(data: bytes) -> bool:
     return bool(re.match(rb"\s*+(?:%.*+\s*+)*+@relation\b", data, re.IGNORECASE))
 
 
-def read_arff(
-    data: bytes,
-    path: PathLike,
-) -> tuple[Table, Callable[[], list[int]]]:
+def read_arff(data: bytes, path: PathLike) -> tuple[Table, Callable[[], list[int]]]:
     """Return the table, and a function that finds the columns of its labels."""
     sheet = Sheet(str(path))
     sheet.unit = "line"
-    numbered = enumerate(map(str.strip, data.decode().split("\n")), 1)
-    lines = ((number, line) for number, line in numbered if line and line[0] != "%")
+    numbered = enumerate(map(_without_comment, data.decode().split("\n")), 1)
+    lines = ((number, line) for number, line in numbered if line)
     relation, attributes = next(lines)[1], _attributes(sheet, lines)
     table = _table(sheet, attributes, list(lines))
     return table, partial(_labels, path, relation, attributes)
+
+
+def _without_comment(line: str) -> str:
+    return (found[0] if "%" in line and (found := _BEFORE_COMMENT.match(line)) else line).strip()
 
 
 def _attributes(sheet: Sheet, lines: Iterator[tuple[int, str]]) -> list[_Attribute]:
@@ -73,7 +76,7 @@ def _attributes(sheet: Sheet, lines: Iterator[tuple[int, str]]) -> list[_Attribu
                 f"{sheet.place(number)} is {line[:60]!r}; give @attribute, a name and a plain type"
             )
         declared = found[2][1:].rpartition("}")[0] if found[2].startswith("{") else ""
-        values = list(map(_unquoted, _split(declared))) if declared else []
+        values = list(map(_unquoted, _split(declared) if "," in declared else _WORD.findall(declared)))
         attributes.append(_Attribute(tidy(_unquoted(found[1])), values))
     raise InputError(f"{sheet.source} has no @data line; get a whole copy of the file")
 
@@ -104,8 +107,9 @@ def _table(sheet: Sheet, attributes: list[_Attribute], lines: list[tuple[int, st
 
 def _entries(line: str, width: int, place: str) -> Iterator[tuple[int, str]]:
     if not line.startswith("{"):
-        line = line if "," in line else line.replace("\t", ",")
         cells = _split(line.removesuffix(",") if line.count(",") == width else line)
+        if len(cells) != width:
+            cells = _WORD.findall(line)  # Weka also takes white space between values
         if len(cells) != width:
             raise InputError(
                 f"{place} has {len(cells):,} values; give one for each of the {width:,} attributes"
@@ -134,11 +138,11 @@ def _unquoted(text: str) -> str:
 
 def _labels(path: PathLike, relation: str, attributes: list[_Attribute]) -> list[int]:
     columns = list(range(len(attributes)))
-    if meka := re.search(r"-C\s+(-?\d{1,9})\b", relation):  # the first so many, or if negative the last
+    if xml := _mulan_file(Path(path)):  # first, since some of Mulan's files keep a -C that is out of date
+        labels, why = _mulan_labels(xml, [name for name, _ in attributes]), f"as {xml.name} declares"
+    elif meka := re.search(r"(?<!\w)-[Cc]\s+(-?\d{1,9})\b", relation):  # the first so many, or else the last
         count = int(meka[1])
         labels, why = columns[:count] if count > 0 else columns[count:], f"as {meka[0]} declares"
-    elif xml := _mulan_file(Path(path)):
-        labels, why = _mulan_labels(xml, [name for name, _ in attributes]), f"as {xml.name} declares"
     else:
         labels = [c for c in columns if attributes[c].has_marks]
         why = f"those of two values; if some are features, choose the labels with {columns_option()}"
@@ -153,8 +157,10 @@ def _labels(path: PathLike, relation: str, attributes: list[_Attribute]) -> list
 
 
 def _mulan_file(path: Path) -> Path | None:
-    stem = re.sub(r"([-_](train|test)\d*)?\.arff(\.\w+)?$", "", path.name)
-    return xml if (xml := path.with_name(f"{stem}.xml")).is_file() else None
+    """Return X.xml for X.arff, and for X-train.arff, X_sparse-test.arff and the like."""
+    stem = re.sub(r"(?i)\.arff(\.\w+)?$", "", path.name)
+    ends = [len(stem), *(mark.start() for mark in reversed(list(re.finditer("[-_.]", stem))))]
+    return next(filter(Path.is_file, (path.with_name(f"{stem[:end]}.xml") for end in ends)), None)
 
 
 def _mulan_labels(xml: Path, titles: list[str]) -> list[int]:

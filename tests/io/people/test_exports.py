@@ -161,6 +161,19 @@ READ = {
         f"@relation 'x: -C -3'\n@attribute f {{0,1}}\n{ARFF}@data\n" + rows("1,{marks}"),
         {},
     ),
+    "MEKA with a small c": (
+        f"@relation 'x: -c 3'\n{ARFF}@attribute f {{0,1}}\n@data\n" + rows("{marks},1"),
+        {},
+    ),
+    "ARFF with comments and spaces": (
+        f"@relation x % -C 1\n@attribute 't%' string % {{a}}\n{ARFF.replace('0,1', '0 1')}@data % 4 rows\n"
+        + rows("'{name} 5%' {marks} % it's {name}, no. {n}").replace(",", " "),
+        {},
+    ),
+    "sparse ARFF with comments": (
+        f"@relation x\n{ARFF}@data\n{{0 1,1 1}} % Ann\n{{0 1}}% Bo\n{{}}\n{{0 1, 1 1, 2 1}}\n",
+        {},
+    ),
     "ARFF with text": (
         f"@relation x\n@attribute t string\n@attribute f real\n{ARFF}@data\n"
         + rows("'a, \\'{name}',?,{marks}"),
@@ -329,14 +342,15 @@ def test_an_option_may_be_called_none(measure):
     assert measured.summary()["holders"] == {"Clay": 2, "None": 1}
 
 
-def test_mulan_names_the_labels_in_a_file_beside_the_data(tmp_path):
-    (tmp_path / "x-train.arff").write_text(
-        f"@relation x\n@attribute word {{0,1}}\n{ARFF}@data\n" + rows("1,{marks}")
+@pytest.mark.parametrize("name", ["x.arff", "x-train.arff", "x-sparse.arff", "x_sparse-test2.arff"])
+def test_mulan_names_the_labels_in_a_file_beside_the_data(tmp_path, name):
+    (tmp_path / name).write_text(
+        f"@relation 'x: -C 2'\n@attribute word {{0,1}}\n{ARFF}@data\n" + rows("1,{marks}")
     )
     (tmp_path / "x.xml").write_text(
         "<labels>" + "".join(f'<label name="{s}"></label>' for s in SKILLS) + "</labels>"
     )
-    assert epa.measure_pattern(tmp_path / "x-train.arff").summary()["holders"] == TRUTH[1]
+    assert epa.measure_pattern(tmp_path / name).summary()["holders"] == TRUTH[1]
 
 
 @pytest.mark.parametrize(
