@@ -1,7 +1,9 @@
-"""Graphs in JSON: nodes and links (NetworkX, D3, Cytoscape, vis.js), neighbours by node, or plain edges."""
+"""Graphs in JSON: nodes and links in their common layouts, neighbours by node, or plain edges."""
 
-from dataclasses import replace
+import logging
 from typing import Any
+
+import numpy as np
 
 from epa.errors import InputError
 from epa.io.graphs.edge_columns import named_ends
@@ -11,13 +13,13 @@ from epa.io.tables.json_text import json_cell
 _EDGE_KEYS = "links", "edges", "edge_index"
 _SHAPES = 'give {"nodes": […], "links": […]}, each node with a list of its neighbours, or a list of edges'
 
+log = logging.getLogger("epa")
+
 
 def read_json(document: Any, source: str) -> Listing:
-    while isinstance(document, dict) and (inner := _wrapped(document)) is not None:
-        document = inner
+    document, directed = _unwrapped(document, source)
     if isinstance(document, list):
         return _from_parts([], document, None, source)
-    directed = document.get("directed") if isinstance(document.get("directed"), bool) else None
     nodes, key = document.get("nodes", []), next((key for key in _EDGE_KEYS if key in document), None)
     if isinstance(nodes, dict):  # JSON Graph Format
         nodes = [{**facts, "id": name} if isinstance(facts, dict) else name for name, facts in nodes.items()]
@@ -39,9 +41,26 @@ def read_json(document: Any, source: str) -> Listing:
     return _from_neighbours(document, None, source)
 
 
-def _wrapped(document: dict[str, Any]) -> dict[str, Any] | None:
-    inner = (document.get(key) for key in ("elements", "graph"))
-    return next((part for part in inner if isinstance(part, dict) and "edges" in part), None)
+def _unwrapped(document: Any, source: str) -> tuple[Any, bool | None]:
+    """Return the part that has the edges, and whether they are arcs if the file or its format says so."""
+    directed = None
+    while isinstance(document, dict):
+        options = document.get("options")
+        if isinstance(document.get("directed"), bool):
+            directed = document["directed"]
+        elif isinstance(options, dict) and "edges" in document:  # graphology, whose default type is mixed
+            directed = options.get("type") != "undirected" if options.keys() & {"type", "multi"} else None
+        if isinstance(graphs := document.get("graphs"), list) and graphs:
+            if len(graphs) > 1:
+                log.warning(f"{source} holds {len(graphs)} graphs; read the first")
+            document = {"graph": graphs[0]}
+        inner = [key for key in ("elements", "graph") if isinstance(document.get(key), dict)]
+        if not (inner := [key for key in inner if "edges" in document[key]]):
+            break
+        if inner[0] == "graph" and directed is None:
+            directed = True  # the default of JSON Graph Format
+        document = document[inner[0]]
+    return document, directed
 
 
 def _fields(item: Any) -> Any:
@@ -70,8 +89,14 @@ def _from_parts(nodes: list[Any], edges: list[Any], directed: bool | None, sourc
         if isinstance(node, dict) and (label := node.get("name", node.get("label"))) is not None:
             labels[name] = json_cell(label)
     for (first, second), edge in zip(pairs, edges, strict=True):
-        graph.add_edge(first, second, False, _data(_fields(edge)))
-    return labelled(replace(graph.listing(False), directed=directed), labels, source)
+        data = {"weight": json_cell(edge[2])} if isinstance(edge, list) and edge[2:] else _data(_fields(edge))
+        # JSON Graph Format and graphology let an edge differ from the graph.
+        is_arc = data.pop("directed", str(directed)) == "True" and data.pop("undirected", "") != "True"
+        graph.add_edge(first, second, is_arc, data)
+    listing = graph.listing(bool(directed))
+    if directed is None and not np.any(listing.directed):
+        listing.directed = None
+    return labelled(listing, labels, source)
 
 
 def _data(item: Any) -> dict[str, str]:

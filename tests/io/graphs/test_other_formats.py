@@ -186,3 +186,26 @@ def test_two_columns_that_are_no_edges_are_refused(file, name):
 def test_a_graph_alone_gives_no_labels(file):
     with pytest.raises(epa.InputError, match="a graph and no labels"):
         epa.measure_pattern(file(saved(scipy_io.savemat, {"network": MATRIX})))
+
+
+ARCS = [{"source": "a", "target": "b"}, {"source": "c", "target": "b"}]
+KEYS = [{"key": name} for name in "abc"]
+
+
+@pytest.mark.parametrize(
+    ("document", "arcs"),
+    [
+        (nx.cytoscape_data(nx.DiGraph(["ab", "cb"])), "ab cb"),
+        ({"graph": {"nodes": {name: {} for name in "abc"}, "edges": ARCS}}, "ab cb"),
+        ({"graphs": [{"edges": [ARCS[0], {**ARCS[1], "directed": False}]}]}, "ab bc cb"),
+        ({"graph": {"directed": False, "edges": ARCS}}, None),
+        ({"options": {"type": "directed"}, "nodes": KEYS, "edges": ARCS}, "ab cb"),
+        ({"options": {"type": "undirected"}, "nodes": KEYS, "edges": ARCS}, None),
+        ({"options": {"type": "mixed"}, "edges": [{**ARCS[0], "undirected": True}, ARCS[1]]}, "ab ba cb"),
+        ({"options": {"physics": False}, "edges": ARCS}, None),
+    ],
+)
+def test_json_is_directed_where_the_file_or_its_format_says_so(file, document, arcs):
+    graph = epa.read_graph(file(json.dumps(document))).to_networkx()
+    assert graph.is_directed() == bool(arcs)
+    assert nx.utils.edges_equal(graph.edges, map(tuple, (arcs or "ab cb").split()))
