@@ -1,7 +1,6 @@
-"""From a file as it was saved (compressed, in any common encoding) to UTF-8 with plain line ends."""
+"""From a file as it was saved (compressed or not; UTF-8, UTF-16 or Windows-1252) to plain UTF-8."""
 
 import bz2
-import codecs
 import gzip
 import io
 import logging
@@ -15,6 +14,7 @@ from typing import Any
 
 from epa.errors import InputError
 from epa.io.atomic import PathLike
+from epa.io.options import file_option
 from epa.io.tables.signatures import ZIP, holds_arrays, refuse_foreign
 from epa.limits import MAX_EDGES, MAX_NODES
 
@@ -27,12 +27,6 @@ _PACKERS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d(1AY|\x17rE)": bz2.open,
     rb"\xfd7zXZ": lzma.open,
-}
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
 }
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
 
@@ -71,16 +65,9 @@ def plain_suffix(path: PathLike) -> str:
 
 def as_utf8(data: bytes, source: str, encoding: str | None = None) -> bytes:
     """Return text as UTF-8 with \\n line ends, without a byte-order mark or a Markdown code fence."""
-    encoding = encoding or _wide_encoding(data)
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:1000])) > min(len(data), 1000) / 20 and not encoding:
-        raise InputError(f"{source} is not text or a format that can be read; save it as CSV")
-    if encoding:
-        data = _recoded(data, encoding, source)
-    elif not data.isascii():
-        data = _from_unmarked(data.removeprefix(codecs.BOM_UTF8), source)
+    data = _decoded(data, source, encoding).removeprefix("\ufeff").removesuffix("\x1a").encode()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if fence := re.match(rb"\s*```\w* *(?=\n)", data):
         data = data[fence.end() :].rstrip().removesuffix(b"```")
     _require_lines(data.count(b"\n"), source)
@@ -133,42 +120,23 @@ def _require_lines(lines: int, source: object) -> None:
         raise InputError(f"{source} holds more than the limit of {MAX_LINES:,} lines; give a smaller file")
 
 
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[:1000:2], data[1:1000:2]
-    for letters, zeros, encoding in (even, odd, "utf-16-le"), (odd, even, "utf-16-be"):
-        if zeros.count(0) > len(zeros) / 2 and letters.count(0) == 0:
-            return encoding
-    return None
+def _decoded(data: bytes, source: str, encoding: str | None) -> str:
+    from bs4 import UnicodeDammit
 
-
-def _recoded(data: bytes, encoding: str, source: str) -> bytes:
-    try:
-        return data.decode(encoding).encode()
-    except LookupError:
-        raise InputError(
-            f"{source}: unknown encoding {encoding!r}; give one such as utf-8 or cp1251"
-        ) from None
-    except UnicodeError as error:
-        raise InputError(f"{source} is not {encoding} text ({error}); save it as UTF-8") from None
-
-
-def _from_unmarked(data: bytes, source: str) -> bytes:
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        start = error.start
-    else:
-        return data
-    if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data):
-        return _recoded(data, declared[1].decode(), source)
-    # Windows-1252 leaves five bytes undefined. They keep their Latin-1 meaning, so that names stay distinct.
-    letters = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-    text = codecs.charmap_decode(data, "strict", letters)[0]
-    log.warning(
-        f"{source} is not UTF-8 and was read as Windows-1252; if {text[max(start - 10, 0) : start + 10]!r} "
-        "looks wrong, save it as UTF-8"
-    )
-    return text.encode()
+    if encoding:
+        try:
+            return data.decode(encoding)
+        except (LookupError, UnicodeError) as error:
+            raise InputError(
+                f"cannot read {source} as {encoding!r} ({error}); give its encoding, such as utf-8 or cp1251"
+            ) from None
+    # This follows a byte-order mark, or takes the first encoding that fits. Latin-1 fits any bytes.
+    found = UnicodeDammit(data, user_encodings=["utf-8", "Windows-1252", "Latin-1"])
+    text, used = found.unicode_markup or "", (found.original_encoding or "utf-8").title()
+    fix = f"save it as UTF-8, or give {file_option('encoding')}"
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:1000])) > min(len(text), 1000) / 20:
+        raise InputError(f"{source} is not text or a format that can be read; if it is text, {fix}")
+    if not used.startswith("Utf") and (odd := re.search(r"[^\x00-\x7f]", text)):
+        sample = text[max(odd.start() - 10, 0) : odd.start() + 10]
+        log.warning(f"{source} is not UTF-8 and was read as {used}; if {sample!r} looks wrong, {fix}")
+    return text

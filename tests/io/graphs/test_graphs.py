@@ -127,9 +127,16 @@ def test_compression_is_known_by_content_and_limited(read, pack, monkeypatch, tm
         text.read_bytes(tmp_path / "large", limit=1000)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_encodings(read, encoding):
     assert read("source,target\nZoë,Œil\n".encode(encoding)).names == ("Zoë", "Œil")
+
+
+def test_utf_16_is_known_by_its_byte_order_mark_or_else_named(read):
+    assert read("\ufeffZoë,Œil\n".encode("utf-16-be")).names == ("Zoë", "Œil")
+    with pytest.raises(epa.InputError, match="give `encoding`"):
+        read(data := "Zoë,Œil\n".encode("utf-16-le"))
+    assert read(data, encoding="utf-16-le").names == ("Zoë", "Œil")
 
 
 def test_another_encoding_is_flagged_and_can_be_named(read, caplog):
