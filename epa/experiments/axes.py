@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 _WIDE, _NARROW = 1.5, 0.7  # in decades: label powers of ten above the first, even steps below the second
+_PLAIN = -3.5, 5  # in decades: an axis that reaches outside this range has exponents in all its labels
 
 
 def log_axis(axes: Axes, side: str, values: Any) -> float:
@@ -25,7 +26,8 @@ def log_axis(axes: Axes, side: str, values: Any) -> float:
     else:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high - low > _NARROW else MaxNLocator(5))
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: "0" if value == floor else _tick(value)))
+    plain = _PLAIN[0] <= low and high <= _PLAIN[1]
+    axis.set_major_formatter(FuncFormatter(lambda x, _: "0" if x == floor else _tick(x, plain=plain)))
     margin = 0.05 * (high - low) + 0.08
     axes.set(**{f"{side}lim": (floor / 2**step if has_zero else 10 ** (low - margin), 10 ** (high + margin))})
     if has_zero:
@@ -33,6 +35,6 @@ def log_axis(axes: Axes, side: str, values: Any) -> float:
     return floor
 
 
-def _tick(value: float) -> str:
+def _tick(value: float, *, plain: bool) -> str:
     mantissa, exponent = f"{value:.2e}".split("e")
-    return f"{value:g}" if 0.009 < value < 1001 else f"{float(mantissa):g}e{int(exponent)}"
+    return f"{value:,g}" if plain or int(exponent) == 0 else f"{float(mantissa):g}e{int(exponent)}"

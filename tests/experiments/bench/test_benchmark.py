@@ -174,6 +174,7 @@ def test_a_folder_of_other_files_is_left_alone(smoke, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_frozen_sample_opens_and_a_newer_or_damaged_one_is_refused(tmp_path):
     folder = shutil.copytree(Path(__file__).parent / "release-folder", tmp_path / "bench")
     assert list(redraw(folder).ranking.solver) == ["local-search", "random"]
@@ -205,6 +206,7 @@ def test_a_released_folder_resumes_though_its_built_in_solvers_have_changed(smok
         epa.bench(smoke.select("dense-4"), "local-search", **options)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_force_removes_the_traces_of_dropped_runs_and_no_other_file(smoke, tmp_path):
     options = {"out": tmp_path, "seeds": 1, "workers": 1}
     epa.bench(smoke.select("dense-4"), "random", **options)
@@ -218,6 +220,7 @@ def test_force_removes_the_traces_of_dropped_runs_and_no_other_file(smoke, tmp_p
     assert ">greedy</th>" in forced._repr_html_()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_tables_that_excel_holds_open_abort_nothing(smoke, tmp_path, held_open, caplog):
     options = {"suite": smoke.select("dense-4"), "solvers": "random", "out": tmp_path, "workers": 1}
     epa.bench(seeds=1, **options)
@@ -262,6 +265,7 @@ def test_a_folder_of_the_second_release_gains_the_new_columns(smoke, tmp_path, m
     assert set(runs.gap[runs.instance == "dense-4"]) == {np.inf}
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_kept_holdings_score_as_their_runs_and_go_with_them(cli, smoke, tmp_path):
     suite, out = smoke.select("example"), tmp_path / "out"
     epa.bench(suite, "random", out=out, seeds=1, **QUICK)

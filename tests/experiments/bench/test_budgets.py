@@ -71,6 +71,7 @@ def test_a_slow_language_loses_by_time_and_wins_by_evaluations(tmp_path):
     )
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_command_restarts_and_scores_at_the_limit(cli, plugin):
     greedy_for_more = plugin(
         "run.state()", "run.spend(50_000)", "return epa.solve(problem, 'copula').holdings"

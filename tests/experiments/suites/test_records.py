@@ -21,6 +21,7 @@ def holdings_in(path, problem):
     return np.array([[bit == "1" for bit in column] for column in columns]).T
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_record_is_set_adopted_checked_and_beaten(cli, tmp_path):
     suite, kept = tmp_path / "own.toml", tmp_path / "records/own/a.toml"
     suite.write_text("instances.a = { skills = 5, decimals = 2, graph = { nodes = 43 } }")

@@ -122,6 +122,7 @@ def test_a_budget_of_the_users_and_a_threshold_for_a_tolerance_stay_fixed(smoke,
     assert study.config_of(1).sizes.scaled == ("stall",)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_solvers_get_equal_trials_at_first_and_are_compared_by_time(smoke, tmp_path):
     suite = smoke.select("rounded-4", "sampled-5", "dense-4")
     options = {"tune": "stopping", "trials": 18, "seeds": 1, "cooccurrence_tolerance": 0.012, "workers": 1}
@@ -202,6 +203,7 @@ def test_a_study_that_is_not_ours_is_never_touched(smoke, tmp_path):
     assert len(optuna.load_study(storage=url, study_name="out").trials) == 1
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_frozen_sample_is_redrawn_without_its_storage(tmp_path):
     folder = shutil.copytree(Path(__file__).parent / "release-folder", tmp_path / "tune")
     frozen = epa.read_config(folder / "best.toml")
@@ -315,7 +317,10 @@ def test_studies_start_together_on_a_new_database(tmp_path):
             assert sorted(optuna.get_all_study_names(url)) == ["one", "two"]
 
 
-def test_a_full_disk_and_an_open_table_lose_no_trial(smoke, tmp_path, full_disk, held_open, caplog):
+def test_a_full_disk_and_an_open_table_lose_no_trial(
+    smoke, tmp_path, full_disk, held_open, caplog, monkeypatch
+):
+    monkeypatch.setattr("time.sleep", lambda seconds: None)  # Optuna waits for seconds between its attempts
     options = {"suite": smoke.select("dense-4"), "solvers": "greedy", "out": tmp_path, "trials": 3, **QUICK}
 
     def fill_the_disk(label, share):

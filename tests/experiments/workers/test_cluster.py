@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
@@ -18,39 +19,38 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard"]
 SAME = ["instance", "solver", "seed", "delta", "evaluations", "status"]
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """Yield the address of a real scheduler and a function that starts a worker and returns its process."""
-    file, processes = tmp_path / "scheduler.json", []
-
-    def start(*arguments):
-        command = [
-            *DASK,
-            *arguments,
-            *LOOPBACK,
-            "--dashboard-address",
-            "127.0.0.1:0",
-            "--scheduler-file",
-            file,
-        ]
-        # With no failure allowed, one death makes Dask give up on every task that the worker was assigned.
-        settings = os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
-        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, env=settings))
-        return processes[-1]
-
-    def start_worker():
-        return start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
-
-    try:
-        start("scheduler", "--port", "0")
-        while not file.exists() or not file.read_text().endswith("}"):
-            assert processes[0].poll() is None
-            time.sleep(0.05)
-        yield json.loads(file.read_text())["address"], start_worker
-    finally:
-        for process in processes:
+@contextmanager
+def dask_process(scheduler_file, *arguments):
+    addresses = *LOOPBACK, "--dashboard-address", "127.0.0.1:0", "--scheduler-file", scheduler_file
+    # With no failure allowed, one death makes Dask give up on every task that the worker was assigned.
+    settings = os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+    with subprocess.Popen(
+        [*DASK, *arguments, *addresses], stderr=subprocess.DEVNULL, env=settings
+    ) as process:
+        try:
+            yield process
+        finally:
             process.kill()
-            process.wait()
+
+
+@pytest.fixture(scope="module")
+def scheduler_file(tmp_path_factory):
+    file = tmp_path_factory.mktemp("dask") / "scheduler.json"
+    with dask_process(file, "scheduler", "--port", "0") as scheduler:
+        while not file.exists() or not file.read_text().endswith("}"):
+            assert scheduler.poll() is None
+            time.sleep(0.05)
+        yield file
+
+
+@pytest.fixture
+def cluster(scheduler_file, tmp_path, monkeypatch):
+    """Yield the address of a real scheduler and a function that starts a worker and returns its process."""
+    monkeypatch.setattr(dask_backend, "_POLL_SECONDS", 0.1)
+    worker = "worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path
+    with ExitStack() as stack:
+        address = json.loads(scheduler_file.read_text())["address"]
+        yield address, lambda: stack.enter_context(dask_process(scheduler_file, *worker))
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, smoke, tmp_path, plugin):

@@ -12,11 +12,13 @@ import pytest
 from truth import naive_delta
 
 import epa
+from epa.cli.main import main
 from epa.model.graph import path_graph
 
 QUICK = {"workers": 1, "report": False}
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_broken_plugin_costs_only_its_run(tmp_path, plugin):
     solver = plugin(
         "k = problem.n_skills",
@@ -96,11 +98,13 @@ def test_a_killed_command_leaves_no_process_and_no_copy_of_a_plugin(tmp_path, pl
     assert not list(temporary.iterdir())
 
 
-def test_a_plugin_that_prints_leaves_the_json_whole(tmp_path, plugin):
+@pytest.mark.usefixtures("blank_figures")
+def test_a_plugin_that_prints_leaves_the_json_whole(tmp_path, plugin, capfd):
     solver = plugin("print('searching'); os.write(1, b'from C')")
     with (tmp_path / "mine.py").open("a") as file:
         file.write("print('loading')")
-    options = "--suite", "rip", "--instances", "triangle", "--seeds", "1", "--workers", "1", "--out", "out"
-    command = [sys.executable, "-m", "epa", "bench", *options, "--solvers", solver, "--json"]
-    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert json.loads(ran.stdout)["failed"] == 0 and "from C" in ran.stderr
+    options = "--suite", "rip", "--instances", "triangle", "--seeds", "1", "--workers", "1", "--json"
+    with pytest.raises(SystemExit):
+        main(["bench", *options, "--solvers", solver, "--out", str(tmp_path / "out")])
+    printed = capfd.readouterr()
+    assert json.loads(printed.out)["failed"] == 0 and "from C" in printed.err
