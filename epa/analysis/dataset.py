@@ -13,10 +13,10 @@ from epa.analysis.population import SkillChoice, choose_skills, match_people, mo
 from epa.errors import InputError
 from epa.io.graphs.source import find_edges, open_graph, refuse_graph_reading
 from epa.io.options import GraphReading, TableReading, TimeReading
-from epa.io.people.attributes import attribute_option
 from epa.io.people.joining import read_tables
 from epa.io.people.records import Held, People, renumbered, taken
 from epa.io.people.request import AttributeChoice, Request, attribute_choices, several
+from epa.io.tables.questions import attribute_option
 from epa.limits import require_size
 from epa.model.dataset import Attribute, Dataset, EndorsementTable, Times
 from epa.model.graph import Graph

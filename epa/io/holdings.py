@@ -126,15 +126,17 @@ def _columns(table: Table) -> tuple[int, int]:
             f"{table.sheet.place(row.number)} has {len(row.cells)} cells for {table.width} columns; "
             "give each skill a row of its own, and quote a name that holds the separator"
         )
-    for other in sorted(set(range(table.width)) - {*node, *skill}):
-        if not words(titles[other]) or titles[other] == "index":
-            continue
+    others = [
+        c for c, title in enumerate(titles) if c not in node + skill and words(title) and title != "index"
+    ]
+    for other in others:
         if len(denied := np.flatnonzero(table[other].where(lambda cell: cell.casefold() in _DENIALS))):
             raise InputError(
                 f"{table.place(denied[0])}: column {table.title(other)} is {table[other].at(denied[0])!r}, "
                 "which may mean that the skill is not held; keep the rows that are, and drop that column"
             )
-        log.info(f"{table.source}: column {table.title(other)} is ignored")
+    if others:
+        log.info(f"{table.source}: column {some([*map(table.title, others)])} is ignored")
     return node[0], skill[0]
 
 

@@ -2,15 +2,27 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
 from epa.errors import InputError
-from epa.io.graphs.listing import Collector, Listing, counted, from_entries, is_nonzero
+from epa.io.graphs.listing import (
+    Collector,
+    Listing,
+    as_weights,
+    counted,
+    from_entries,
+    is_nonzero,
+    with_weights,
+)
+from epa.io.options import file_option
+from epa.io.tables.columns import Column
 from epa.io.tables.headers import below_titles, say_titles
 from epa.io.tables.numbers import is_number
+from epa.io.tables.questions import ask
 from epa.io.tables.separators import SPACES
 from epa.io.tables.sheets import Row, Sheet, TextSheet
 
@@ -35,33 +47,52 @@ def without_colons(sheet: Sheet) -> Sheet | None:
 
 
 def looks_like_lists(sheet: Sheet) -> bool:
-    """Tell adjacency lists by rows of several lengths, each for another node, with names throughout."""
+    """Tell adjacency lists from edges with further cells, such as weights. Ask where both would fit."""
     if isinstance(sheet, TextSheet) and any(line.startswith("# GMT ") for line in sheet.comments()):
         return True  # how NetworkX starts one
     rows = [row.cells for row in sheet.head]
     firsts, extras = {cells[0] for cells in rows}, {cell for cells in rows for cell in cells[2:]}
-    if len(firsts) < len(rows) or not extras or "" in extras:
-        return False
     ends = {cell for cells in rows for cell in cells[:2]}
-    if set(map(_style, extras)) - set(map(_style, ends)):
+    if len(firsts) < len(rows) or not extras or "" in extras or {*map(_style, extras)} - {*map(_style, ends)}:
         return False
-    lengths = [len(cells) for cells in rows]
-    if len(set(lengths[1:])) > 1 or (
-        lengths[0] != lengths[-1] and extras & firsts and firsts & set(rows[0][1:])
-    ):
-        return bool((extras | {cells[1] for cells in rows if len(cells) > 1}) & firsts) or max(lengths) > 4
-    if extras <= firsts and all(len(set(cells)) == len(cells) for cells in rows):
-        log.warning(
-            f"{sheet.source}: read the first two columns as edges; "
-            "if each line is a node and its neighbours, end the file's name in .adjlist"
-        )
-    return False
+    arcs = {(cells[0], cell) for cells in rows for cell in cells[1:]}
+    is_mutual = all(first != second and (second, first) in arcs for first, second in arcs)
+    lengths = Counter(map(len, rows))
+    usual, times = lengths.most_common(1)[0]
+    are_nodes = extras <= ends and all(len(set(cells)) == len(cells) for cells in rows)
+    is_header = len(rows[0]) != usual and times == len(rows) - 1 and firsts.isdisjoint(rows[0][1:])
+    if not is_mutual and (len(lengths) == 1 or is_header):
+        if are_nodes and extras <= firsts:
+            log.warning(
+                f"{sheet.source}: read the first two columns as edges; "
+                f"if each line is a node and its neighbours, give {file_option('format', 'adjacency-list')}"
+            )
+        return False
+    is_ragged = len(lengths) > 2 and (max(lengths) > 5 or (1 in lengths and 3 * times <= 2 * len(rows)))
+    if is_ragged or (len(lengths) > 1 and is_mutual):
+        return True
+    is_often_odd = len(rows) - times >= max(2, len(rows) / 5)
+    if are_nodes and len(lengths) > 1 and (1 in lengths or is_often_odd or not any(map(is_number, extras))):
+        return True
+    if firsts.isdisjoint(second for _, second in arcs) and max(lengths) <= 4:
+        return False
+    odd = next((row for row in sheet.head if len(row.cells) != usual), sheet.head[0])
+    meanings = {
+        "edges": "a line is an edge, and perhaps its weight",
+        "adjacency-list": "a node and its neighbours",
+    }
+    choices = [(file_option("format", name), meaning) for name, meaning in meanings.items()]
+    raise ask(sheet.place(odd.number), f"{' '.join(odd.cells)[:60]!r} can be read in two ways", choices)
 
 
-def read_lists(sheet: Sheet) -> Listing:
-    graph = Collector(sheet.source)
-    for _, cells in sheet.rows():
+def read_lists(sheet: Sheet, header: bool | None) -> Listing:
+    graph, rows = Collector(sheet.source), [row.cells for row in sheet.rows()][bool(header) :]
+    nodes = {cells[0] for cells in rows}
+    for cells in rows:
         node, *neighbours = filter(None, cells)
+        if len(neighbours) == 1 and neighbours[0] not in nodes:  # a cell such as "[2, 3]" or "b;c"
+            items = [*filter(None, re.split(r"[\s,;|]+", re.sub(r"""[][{}'"]""", "", neighbours[0])))]
+            neighbours = items if nodes.issuperset(items) else neighbours
         graph.index.setdefault(node, len(graph.index))
         for neighbour in neighbours:
             graph.add_edge(node, neighbour, False)
@@ -132,7 +163,8 @@ def read_square(sheet: Sheet) -> Listing:
     names = labels or (counted(len(top.cells), first=0) if is_number(top.cells[-1]) else top.cells)
     index = {name: position for position, name in enumerate(names)}
     first = top.number + (bool(labels) or names is top.cells)
-    parts = []
+    parts: list[tuple[int, int]] = []
+    weights: list[str] = []
     for position, row in enumerate(row for row in sheet.rows() if row.number >= first):
         node = index.get(row.cells[0], len(names)) if labels else position
         cells = row.cells[bool(labels) :]
@@ -142,7 +174,9 @@ def read_square(sheet: Sheet) -> Listing:
             )
         nonzero = set(filter(is_nonzero, set(cells)))
         parts += [(node, column) for column, cell in enumerate(cells) if cell in nonzero]
-    return from_entries(names, np.array(parts, np.int32).reshape(-1, 2))
+        weights += filter(nonzero.__contains__, cells)
+    listing = from_entries(names, np.array(parts, np.int32).reshape(-1, 2))
+    return with_weights(listing, as_weights(Column.of(weights)), sheet.source)
 
 
 def _column_names(rows: list[Row]) -> list[str] | None:

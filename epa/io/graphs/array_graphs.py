@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from epa.errors import InputError
-from epa.io.graphs.listing import Listing, counted, from_entries, labelled
+from epa.io.graphs.listing import Listing, counted, from_entries, labelled, with_weights
 from epa.io.tables.arrays import Arrays, choose_array, is_numeric, names_in
+from epa.io.tables.headers import some
 from epa.limits import require_size
 
 _GRAPH = re.compile(r"(?i)network|net|graph|a|w|adj(acency)?(_?matrix)?|edges|edge_?(index|list)")
@@ -18,6 +19,8 @@ log = logging.getLogger("epa")
 
 
 def read_array_graph(arrays: Arrays, name: str | None, source: str) -> Listing:
+    from scipy import sparse
+
     candidates = [key for key, array in arrays.items() if _is_square(array) or _is_pairs(array)]
     name = choose_array(arrays, candidates, _GRAPH, name, source, "the graph")
     array = arrays[name]
@@ -26,14 +29,19 @@ def read_array_graph(arrays: Arrays, name: str | None, source: str) -> Listing:
             f"{source}: {name!r} has the shape {array.shape}; give a square matrix, or pairs of nodes"
         )
     if len(arrays) > 1:
-        log.info(f"{source}: read the graph from the array {name!r}")
+        others = [repr(key) for key in candidates if key != name and not _BY_NODE.fullmatch(key)]
+        log.info(
+            f"{source}: read the graph from the array {name!r}"
+            + f"; left unused: {some(others)}" * bool(others)
+        )
     if _is_square(array) and not (_is_pairs(array) and "edge" in name):
         require_size(nodes=array.shape[0], source=source)
-        linked = array != 0
-        require_size(edges=int(linked.sum()), source=source)
+        require_size(edges=int((array != 0).sum()), source=source)
         if array.dtype.kind == "f" and (array != array).sum():
             raise InputError(f"{source}: the matrix {name!r} holds NaN; give 0 where there is no edge")
-        listing = from_entries(counted(array.shape[0], 0), np.column_stack(linked.nonzero()).astype(np.int32))
+        rows, columns, weights = sparse.find(array.astype(np.float32) if array.dtype == np.float16 else array)
+        listing = from_entries(counted(array.shape[0], 0), np.column_stack([rows, columns]).astype(np.int32))
+        listing = with_weights(listing, weights, source)
     else:
         is_index = array.shape[1] != 2 or (array.shape[0] == 2 and "index" in name)
         listing = _from_pairs(array.T if is_index else array, _declared_nodes(arrays), source)

@@ -7,6 +7,7 @@ from itertools import combinations
 
 from epa.errors import InputError
 from epa.io.graphs.not_edges import ask_for_ends
+from epa.io.options import file_option
 from epa.io.tables.headers import (
     SEARCHED_ROWS,
     below_titles,
@@ -86,8 +87,11 @@ def edge_table(sheet: Sheet, header: bool | None, columns: Sequence[str | int] |
 def end_columns(table: Table, columns: Sequence[str | int] | None) -> tuple[int, int]:
     if columns is not None:
         if isinstance(columns, str) or len(columns) != 2:
-            raise InputError(f"columns is {columns!r}; give two, the source and the target")
-        return table.find(columns[0]), table.find(columns[1])
+            raise InputError(f"{file_option('columns')} is {columns!r}; give two, the source and the target")
+        first, second = map(table.find, columns)
+        if first == second:
+            raise InputError(f"{table.source}: both ends would be column {table.title(first)}; choose two")
+        return first, second
     if table.header is None:
         return _unnamed_ends(table)
     if ends := named_ends(table.header):
@@ -100,7 +104,7 @@ def end_columns(table: Table, columns: Sequence[str | int] | None) -> tuple[int,
     say = log.warning if len(free) > 2 else log.info
     say(
         f"{table.source}: read edges from the columns {table.title(free[0])} and {table.title(free[1])}"
-        + ("; name two columns source and target if others are meant" if len(free) > 2 else "")
+        + f"; if others are meant, choose them with {file_option('columns')}" * (len(free) > 2)
     )
     return free[0], free[1]
 

@@ -2,13 +2,11 @@
 
 import logging
 
-import numpy as np
-
 from epa.errors import InputError
-from epa.io.graphs.edge_columns import named_ends
+from epa.io.graphs.edge_columns import edge_table, named_ends
+from epa.io.graphs.edge_lists import ask_for_header, read_edges
 from epa.io.graphs.listing import Listing
 from epa.io.options import file_option
-from epa.io.tables.columns import Column
 from epa.io.tables.numbers import without_point
 from epa.io.tables.sheets import Sheet
 from epa.limits import require_size
@@ -18,12 +16,24 @@ _EDGE_CELLS = 4  # an edge list's row has at most its two ends, a weight and a t
 log = logging.getLogger("epa")
 
 
+def is_surely_edge_index(sheet: Sheet) -> bool:
+    """Tell two rows of whole numbers that are too long for two edges. Each may start with a label."""
+    rows = _two_rows(sheet)
+    return rows is not None and len(rows[0]) > _EDGE_CELLS and _are_numbered(rows)
+
+
+def _are_numbered(rows: list[list[str]]) -> bool:
+    return all(without_point(cell).isdecimal() for row in rows for cell in row[1:1000])
+
+
 def looks_like_edge_index(sheet: Sheet) -> bool:
     """Tell two long rows of whole numbers, or of shared names. Ask where they could be two edges."""
     rows = _two_rows(sheet)
     if rows is None:
         return False
-    if not all(without_point(cell).isdecimal() for row in rows for cell in row[:1000]):
+    if named_ends([row[0] for row in rows]):
+        return True
+    if not _are_numbered(rows):
         return len(rows[0]) > _EDGE_CELLS and len(set(rows[0]) & set(rows[1]) - {""}) > _EDGE_CELLS
     if len(rows[0]) > _EDGE_CELLS:
         return True
@@ -41,16 +51,22 @@ def looks_like_edge_index(sheet: Sheet) -> bool:
     return False
 
 
-def read_edge_index(sheet: Sheet) -> Listing:
+def read_edge_index(sheet: Sheet, header: bool | None) -> Listing:
+    """Turn the two rows into an edge list, whose `header` is the cell at the start of each row."""
     if (rows := _two_rows(sheet)) is None:
         raise InputError(
             f"{sheet.source} is no edge index; give a row of sources and an equal row of targets"
         )
     require_size(edges=len(rows[0]), source=sheet.source)
-    ends = Column.of(end for pair in zip(*rows, strict=True) for end in pair).mapped(without_point)
-    if "" in ends.values:
-        raise InputError(f"{sheet.source} has an empty cell; give each edge its two ends")
-    return Listing(ends.values, np.reshape(ends.codes, (-1, 2)))
+    if header is None and len(sheet.head) == 3:  # the columns were numbered, and any labels are gone
+        header = False
+    firsts, later = [row[0] for row in rows], {cell for row in rows for cell in row[1:]}
+    if header is None and firsts == ["1", "2"] and later.isdisjoint(firsts):
+        raise ask_for_header(f"{sheet.source}, column 1", "1,2", "R numbers the rows so")
+    pairs = [[without_point(source), without_point(target)] for source, target in zip(*rows, strict=True)]
+    table = edge_table(Sheet(sheet.source, pairs, unit="column"), header, None)
+    table.header = table.header and ["source", "target"]
+    return read_edges(table, (1, 2), is_certain=header is False)
 
 
 def _two_rows(sheet: Sheet) -> list[list[str]] | None:
@@ -60,6 +76,4 @@ def _two_rows(sheet: Sheet) -> list[list[str]] | None:
         places = range(len(rows[0]) - skipped)
         if rows[0][skipped:] in ([str(place) for place in places], [f"V{place + 1}" for place in places]):
             rows = [cells[skipped:] for cells in rows[1:]]
-    if len(rows) == 2 and named_ends([cells[0] for cells in rows if cells]) == (0, 1):
-        rows = [cells[1:] for cells in rows]
     return rows if len(rows) == 2 and len(rows[0]) == len(rows[1]) else None

@@ -1,6 +1,7 @@
 """Edge lists: plain, CSV, SNAP, KONECT and Gephi."""
 
 import logging
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -10,12 +11,13 @@ from numpy.typing import NDArray
 from epa.arrays import Nodes
 from epa.errors import InputError
 from epa.io.graphs.edge_columns import end_columns, named_ends
-from epa.io.graphs.listing import Listing, counted
-from epa.io.graphs.not_edges import refuse_unknown_header, require_ends
+from epa.io.graphs.listing import Listing, counted, is_symmetric
+from epa.io.graphs.not_edges import require_ends
 from epa.io.options import file_option
 from epa.io.tables.columns import Column, joined
 from epa.io.tables.headers import TOTAL, some, words
 from epa.io.tables.numbers import is_number, without_point
+from epa.io.tables.questions import ask
 from epa.io.tables.separators import SPACES
 from epa.io.tables.sheets import TextSheet
 from epa.io.tables.table import Table
@@ -47,11 +49,12 @@ def read_edges(
     if len(pairs) and not whole.any():
         raise InputError(f"{table.source} has one name on each line; give two for each edge, such as 'a,b'")
     names, pairs = _in_order_of_appearance(names, pairs)
-    kinds = _kinds(table)
+    typed, kinds = _kinds(table)
     rows = rows[whole]
     is_endorsed = table.header is not None and words(table.header[first])[:1] == ["endorser"]
     directed = (is_endorsed or None) if kinds is None else kinds[rows]
     listing = Listing(names, pairs[whole], directed, edge_data=partial(table.take, rows))
+    listing.used_columns = {first, second, *range(first, second * (table.header is None)), *typed}
     if table.header is None and not is_certain and len(listing.pairs) > 1:
         listing = _judge_first_row(listing, table)
     _say_odd_names(listing.names, table.source)
@@ -89,6 +92,8 @@ def _edge_rows(table: Table, sources: Column, targets: Column, ends: tuple[int, 
     for row in {*rows[:1].tolist(), *rows[-1:].tolist()} if len(rows) > 2 else ():
         source, target = sources.at(row), targets.at(row)
         is_total = TOTAL.fullmatch(table[0].at(row)) and (not target or is_number(target)) and row == rows[-1]
+        if ends[0] == 0 and target and not all(map(is_number, set(sources.values[:100]) - {source, ""})):
+            is_total = is_total and (targets.codes == targets.codes[row]).sum() == 1  # else Sum is a person
         is_lone = source not in targets.values and (sources.codes == sources.codes[row]).sum() == 1
         if (is_total and (is_lone or ends[0] > 0)) or {source, target} <= {"", "-"}:
             log.info(f"{table.place(row)}: skipped a row of totals or units")
@@ -113,19 +118,27 @@ def _in_order_of_appearance(names: list[str], pairs: Nodes) -> tuple[list[str], 
     return [names[code] for code in order.tolist()], renumbered[pairs]
 
 
-def _kinds(table: Table) -> NDArray[np.bool_] | None:
-    """Return which rows are arcs, if Gephi's Type column says so."""
+def _kinds(table: Table) -> tuple[list[int], NDArray[np.bool_] | None]:
+    """Return Gephi's Type column and which rows it calls arcs, if there is one."""
     for index, title in enumerate(table.header or ()):
         if words(title) == ["type"]:
             kinds = set(map(str.lower, table[index].values))
             if kinds & {"directed", "undirected"}:
-                default = "undirected" not in kinds
-                return table[index].where(lambda kind: kind.lower() == "directed" or (default and not kind))  # noqa: B023
-    return None
+                arcs = {"directed"} if "undirected" in kinds else {"directed", ""}
+                return [index], table[index].mapped(str.lower).where(arcs.__contains__)
+    return [], None
+
+
+def ask_for_header(place: str, row: str, why: str) -> InputError:
+    choices = [
+        (file_option("header", True), "it is a header"),
+        (file_option("header", False), "it is an edge"),
+    ]
+    return ask(place, f"{row[:60]!r} may be a header, since {why}", choices)
 
 
 def _judge_first_row(listing: Listing, table: Table) -> Listing:
-    """Drop a first row that gives the sizes; warn of one that may give them, or may be a header."""
+    """Drop a first row that gives the numbers of nodes and edges. Ask about one that may be a header."""
     first, rest = [listing.names[node] for node in listing.pairs[0]], listing.pairs[1:]
     shown = f"{table.place(0)}: read {' '.join(first)!r} as"
     if first == ["0", "1"]:
@@ -137,33 +150,43 @@ def _judge_first_row(listing: Listing, table: Table) -> Listing:
             if first[1] not in ids:
                 log.info(f"{shown} the numbers of nodes and edges")
                 return Listing(list(dict.fromkeys([*names, *ids])), pairs)
-            log.warning(f"{shown} an edge; if it gives the numbers of nodes and edges, put # before it")
+            fix = file_option("header", True)
+            log.warning(f"{shown} an edge; if it gives the numbers of nodes and edges, give {fix}")
     elif not any(map(is_number, first)) and not np.isin(listing.pairs[0], rest).any():
-        refuse_unknown_header(table)
-        log.warning(f"{shown} an edge; if it is a header, name its columns source and target")
+        # Names such as u17 among u3 and u52 are nodes, and so are single letters in a list of lone pairs.
+        patterns = {re.sub(r"\d+", "0", name) for name in listing.names[2:1000]}
+        are_numbered = all(re.search(r"\d", name) and re.sub(r"\d+", "0", name) in patterns for name in first)
+        are_letters = len(listing.names) == listing.pairs.size and all(len(n) == 1 for n in listing.names)
+        if not are_numbered and not are_letters:
+            raise ask_for_header(table.place(0), ",".join(first), "no other edge has these two names")
     return listing
 
 
 def _doubt_zero_one(listing: Listing, table: Table) -> None:
     """pandas writes the header 0,1 above columns without names.
 
-    As an edge, its nodes would come again, and it would start a list that is in some order.
+    As an edge, its nodes would come again, it would start a list that is in some order, and it would be
+    listed both ways if all the others are.
     """
-    has_zero, has_one = (bool((listing.pairs[1:] == node).any()) for node in listing.pairs[0])
-    following = {listing.names[node] for node in listing.pairs[1]}
-    is_shuffled = len(listing.pairs) > _SHORT_LIST and following.isdisjoint("0123")
-    is_apart = not has_zero and not has_one and len(listing.names) < 2 * len(listing.pairs)
-    place = table.place(0)
-    fix = f"delete the line or give {file_option('header', True)} if it is the header that pandas writes"
+    rest, nodes = listing.pairs[1:], len(listing.names)
+    has_zero, has_one = (bool((rest == node).any()) for node in listing.pairs[0])
+    is_long, place, why = len(listing.pairs) > _SHORT_LIST, table.place(0), ""
+    if not has_zero and not has_one and nodes < 2 * len(listing.pairs):
+        why = "no other edge has the node 0 or 1"
+    elif is_long and {listing.names[node] for node in rest[0]}.isdisjoint("0123"):
+        why = "the edges after it are in no order"
+    elif is_long and not (rest == listing.pairs[0, ::-1]).all(axis=1).any() and is_symmetric(rest):
+        why = "all other edges are listed both ways"
+    note = (
+        f"{place}: read '0,1' as an edge; if it is the header of pandas, give {file_option('header', True)}"
+    )
     if isinstance(table.sheet, TextSheet) and table.sheet.separator == SPACES:  # seldom from pandas
-        is_from_one = not has_zero and len(listing.pairs) > _SHORT_LIST
-        if (is_shuffled or is_apart or is_from_one) and not table.sheet.comments():
-            log.warning(f"{place}: read '0 1' as an edge; {fix}")
-    elif is_apart or is_shuffled:
-        why = "no other edge has the node 0 or 1" if is_apart else "'0,1' stands above edges in no order"
-        raise InputError(f"{place}: {why}; {fix}, or give {file_option('header', False)}")
+        if (why or (is_long and not has_zero)) and not table.sheet.comments():
+            log.warning(note)
+    elif why:
+        raise ask_for_header(place, "0,1", f"pandas writes that one and {why}")
     else:
-        (log.info if has_zero and has_one else log.warning)(f"{place}: read '0,1' as an edge; {fix}")
+        (log.info if has_zero and has_one else log.warning)(note)
 
 
 def _say_odd_names(names: Sequence[str], source: str) -> None:
@@ -193,6 +216,6 @@ def require_one_word_names(sheet: TextSheet, first: int) -> None:
             ):
                 raise InputError(
                     f"{sheet.place(number)} has {len(cells)} words; "
-                    "put quotes around names with spaces, or end "
-                    "the file's name in .adjlist if each line is a node and its neighbours"
+                    f"put quotes around names with spaces, or give {file_option('format', 'edges')} to take "
+                    f"the first two, or {file_option('format', 'adjacency-list')} for lists of neighbours"
                 )

@@ -10,28 +10,30 @@ from epa.errors import InputError, unknown
 from epa.io.atomic import PathLike, whole_file
 from epa.io.graphs import adjacency
 from epa.io.graphs.array_graphs import read_array_graph
+from epa.io.graphs.by_library import read_gml, read_matrix_market
 from epa.io.graphs.declarations import as_declared, read_declaration
 from epa.io.graphs.edge_columns import edge_table, named_ends
-from epa.io.graphs.edge_index import looks_like_edge_index, read_edge_index
+from epa.io.graphs.edge_index import is_surely_edge_index, looks_like_edge_index, read_edge_index
 from epa.io.graphs.edge_lists import read_edges, require_one_word_names
 from epa.io.graphs.foreign import COMMENTS, refuse_foreign_graph
-from epa.io.graphs.gml import read_gml
 from epa.io.graphs.json_graphs import read_json
-from epa.io.graphs.listing import LabelledGraph, Listing
-from epa.io.graphs.matrix_market import read_matrix_market
+from epa.io.graphs.listing import LabelledGraph, Listing, as_weights, with_weights
 from epa.io.graphs.pajek import read_pajek
 from epa.io.graphs.xml_graphs import read_xml
-from epa.io.options import GraphReading
+from epa.io.options import GraphReading, TimeReading
 from epa.io.tables.arrays import read_arrays
+from epa.io.tables.columns import Column
 from epa.io.tables.csv_text import time_cells, write_columns
 from epa.io.tables.frames import from_parquet
-from epa.io.tables.headers import known_header
+from epa.io.tables.headers import known_header, some, words
 from epa.io.tables.json_text import parsed_json
 from epa.io.tables.lookalikes import warn_of_lookalikes
+from epa.io.tables.numbers import is_not_positive
 from epa.io.tables.sheets import Sheet, TextSheet
 from epa.io.tables.signatures import ZIP, holds_arrays, is_parquet
 from epa.io.tables.table import open_sheet
 from epa.io.tables.text import as_utf8, plain_suffix, read_bytes
+from epa.io.tables.times import time_column
 from epa.limits import require_size
 from epa.model.graph import Graph
 from epa.spelling import option
@@ -44,6 +46,7 @@ _READERS: dict[str, tuple[bytes, Callable[[bytes, str], Listing]]] = {  # how th
     "gexf": (rb"\s*(?:<\?xml|<!doctype|<!--|<gexf\b)", read_xml),
 }
 _ATTRIBUTES = rb"[ ,\t]\{(?:'.*)?\}(?=\n|\Z)"  # NetworkX puts a dictionary after each edge
+_WEIGHT = re.compile(r"(edge)?(weights?|w|sign(ed)?|rating|value|score|strength|trust|vote|count)")
 _TABLES = "edges", "edge-index", "adjacency-list", "adjacency-matrix", "multiline-adjacency-list"
 _BY_SUFFIX = {".mtx": "matrix-market", ".adjlist": "adjacency-list", ".adj": "adjacency-list"}
 
@@ -76,8 +79,13 @@ def read_graph(
     return read_graph_file(path, reading)[0]
 
 
-def read_graph_file(path: PathLike, reading: GraphReading) -> tuple[Graph, Listing]:
-    """Return the graph, and the listing behind it, which has the further values of its nodes and edges."""
+def read_graph_file(
+    path: PathLike, reading: GraphReading, times: TimeReading | None = None
+) -> tuple[Graph, Listing]:
+    """Return the graph, and the listing behind it, which has the further values of its nodes and edges.
+
+    The user is told which values of the edges go unused. With `times`, their times are not among those.
+    """
     format, directed = reading.graph_format, reading.directed
     if format is not None and format not in (*_TABLES, *_READERS):
         raise unknown("graph format", format, [*_TABLES, *_READERS])
@@ -89,6 +97,7 @@ def read_graph_file(path: PathLike, reading: GraphReading) -> tuple[Graph, Listi
     graph.origin = {"file": str(path), "format": format}
     warn_of_lookalikes(listing.names, "nodes", str(path))
     _say_dropped(graph, str(path), may_be_directed=directed is None and listing.directed is None)
+    _say_unused(listing, times)
     return graph, listing
 
 
@@ -121,7 +130,11 @@ def _read_listing(path: PathLike, reading: GraphReading) -> tuple[str, Listing]:
     if format in _READERS:
         return format, _READERS[format][1](data, source)
     if re.match(COMMENTS + rb".+" + _ATTRIBUTES, data[:65536]):
-        data = re.sub(_ATTRIBUTES, b"", data)
+        weights = Column.of(map(bytes.decode, re.findall(rb"'weight': ([^,}]+)", data)))
+        format, listing = _read_sheet(
+            TextSheet(source, re.sub(_ATTRIBUTES, b"", data)), format, columns, header
+        )
+        return format, with_weights(listing, as_weights(weights), source)
     return _read_sheet(TextSheet(source, data), format, columns, header)
 
 
@@ -142,6 +155,8 @@ def _read_sheet(
     if format in (None, "adjacency-list") and (plain := adjacency.without_colons(sheet)):
         sheet, format = plain, "adjacency-list"
     is_open = format is None and columns is None and header is None
+    if format is None and columns is None and header is not None and is_surely_edge_index(sheet):
+        format = "edge-index"
     if is_open and not declared and not known_header(sheet, lambda cells: bool(named_ends(cells[:50]))):
         if looks_like_edge_index(sheet):
             format = "edge-index"
@@ -152,11 +167,11 @@ def _read_sheet(
         if format:
             log.info(f"{sheet.source}: read as an {format.replace('-', ' ')}")
     if format == "edge-index":
-        return format, read_edge_index(sheet)
+        return format, read_edge_index(sheet, header)
     if format == "adjacency-matrix":
         return format, adjacency.read_square(sheet)
     if format == "adjacency-list":
-        return format, as_declared(adjacency.read_lists(sheet), declared, sheet.source)
+        return format, as_declared(adjacency.read_lists(sheet, header), declared, sheet.source)
     table = edge_table(sheet, header, columns)
     if is_open and isinstance(sheet, TextSheet) and len(table):
         require_one_word_names(sheet, int(table.numbers[0]))
@@ -190,3 +205,31 @@ def _say_dropped(graph: Graph, source: str, *, may_be_directed: bool) -> None:
             else ""
         )
         log.info(f"{source}: dropped {' and '.join(dropped)}{hint}")
+
+
+def _say_unused(listing: Listing, times: TimeReading | None) -> None:
+    """Name the edges' further values, and warn of weights that may mean that there is no edge."""
+    if listing.edge_data is None:
+        return
+    table = listing.edge_data()
+    used = {*listing.used_columns, times and time_column(table, times)}
+    if table.header is None:
+        unused = [column for column in range(max(listing.used_columns), table.width) if column not in used]
+        weighted, shown = unused[:1], [f"column {column + 1}" for column in unused]
+    else:
+        unused = [
+            c for c, title in enumerate(table.header) if c not in used and words(title) not in ([], ["id"])
+        ]
+        weighted = [column for column in unused if _WEIGHT.fullmatch("".join(words(table.header[column])))]
+        shown = [table.title(column) for column in unused]
+    if unused:
+        log.info(f"{table.source}: the graph has only the ends of the edges; left unused: {some(shown)}")
+    for column in weighted:
+        cells = table.load(column)
+        if any(map(is_not_positive, cells.values)):
+            rows = np.flatnonzero(cells.where(is_not_positive))
+            log.warning(
+                f"{table.place(rows[0])}: column {table.title(column)} is zero or negative ({len(rows):,} of "
+                f"{len(table):,}); such a weight or sign still counts as an edge"
+            )
+            return

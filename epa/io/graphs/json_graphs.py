@@ -54,6 +54,10 @@ def _unwrapped(document: Any, source: str) -> tuple[Any, bool | None]:
             if len(graphs) > 1:
                 log.warning(f"{source} holds {len(graphs)} graphs; read the first")
             document = {"graph": graphs[0]}
+        if isinstance(items := document.get("elements"), list):  # Cytoscape.js may have both in one list
+            edges = [item for item in items if isinstance(item, dict) and "source" in _fields(item)]
+            nodes = [item for item in items if isinstance(item, dict) and "source" not in _fields(item)]
+            document = {"nodes": nodes, "edges": edges}
         inner = [key for key in ("elements", "graph") if isinstance(document.get(key), dict)]
         if not (inner := [key for key in inner if "edges" in document[key]]):
             break

@@ -5,22 +5,24 @@ import logging
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epa.arrays import Nodes
-from epa.errors import InputError
 from epa.io.tables.columns import Column
-from epa.io.tables.numbers import without_point
+from epa.io.tables.frames import cell_text
 from epa.io.tables.sheets import Sheet
 from epa.io.tables.table import Table
 from epa.model.graph import Graph
 
 Data = dict[str, dict[int, str]]  # further values by their name, and by the position of the node or edge
+
+_PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 log = logging.getLogger("epa")
 
@@ -34,7 +36,8 @@ class Listing:
     mirrored: bool = False  # each pair stands for two entries of a symmetric matrix
     ids: Sequence[str] | None = None  # what the file's edges call the nodes, if `names` are their labels
     node_data: Data = field(default_factory=dict)
-    edge_data: Callable[[], Table] | None = None  # makes a table with a row for each pair
+    edge_data: Callable[[], Table] | None = None  # makes a table with a row for each pair, or matrix entry
+    used_columns: Collection[int] = ()  # of that table: the ends of the edges, and their direction
 
 
 class LabelledGraph(Graph):
@@ -87,13 +90,43 @@ class Collector:
 
 def table_of_data(data: Data, rows: int, source: str, unit: str) -> Table:
     """Return the further values as a table with a row for each `unit`, which is "node" or "edge"."""
-    sheet, columns = Sheet(source), list(data.values())
-    sheet.unit = unit
+    sheet, columns = Sheet(source, unit=unit), list(data.values())
 
     def load(column: int) -> Column:
         return Column.of(columns[column].get(row, "") for row in range(rows))
 
     return Table(sheet, list(data), len(columns), range(1, rows + 1), load)
+
+
+def as_data(records: Iterable[Mapping[Any, Any]]) -> Data:
+    """Return the attributes that NetworkX or igraph keeps for each node or edge, as text."""
+    data: Data = {}
+    for position, record in enumerate(records):
+        for key, value in record.items():
+            data.setdefault(str(key), {})[position] = cell_text(value)
+    return data
+
+
+def as_weights(cells: Column) -> NDArray[np.float64]:
+    """Read each cell as a plain number. Any other text counts as 1."""
+    numbers = [float(text.replace(",", ".")) if _PLAIN_NUMBER.fullmatch(text) else 1 for text in cells.values]
+    return np.array(numbers, float)[cells.codes]
+
+
+def with_weights(listing: Listing, weights: NDArray[Any], source: str) -> Listing:
+    """Add the values of a matrix's entries, unless they are all 1."""
+    if (weights == 1).all():
+        return listing
+
+    def table() -> Table:
+        values, codes = np.unique(weights.real, return_inverse=True)
+        sheet, column = (
+            Sheet(source, unit="entry"),
+            Column(codes.astype(np.int32), [*map(str, values.tolist())]),
+        )
+        return Table(sheet, ["weight"], 1, range(1, len(codes) + 1), lambda _: column)
+
+    return replace(listing, edge_data=table, used_columns=())
 
 
 def labelled(listing: Listing, labels: Mapping[str, str | None], source: str) -> Listing:
@@ -105,10 +138,10 @@ def labelled(listing: Listing, labels: Mapping[str, str | None], source: str) ->
     return listing if names == listing.names else replace(listing, names=names, ids=listing.names)
 
 
-def labelled_by_data(listing: Listing, source: str) -> Listing:
-    """Name nodes by their attribute `name`, or else `label`."""
+def labelled_by_data(listing: Listing, source: str, keys: Sequence[str] = ("name", "label")) -> Listing:
+    """Name nodes by the first of the attributes `keys` that they have."""
     data = {title.lower(): values for title, values in listing.node_data.items()}
-    labels = data.get("name") or data.get("label") or {}
+    labels = next(filter(None, map(data.get, keys)), {})
     return labelled(listing, {listing.names[node]: label for node, label in labels.items()}, source)
 
 
@@ -119,34 +152,17 @@ def unescaped(text: str) -> str:
 
 def from_entries(names: Sequence[str], pairs: Nodes) -> Listing:
     """Return the listing for a matrix's nonzero entries: directed unless they are symmetric."""
-    rows, columns = pairs.astype(np.int64).T
-    if np.array_equal(np.sort(rows << 32 | columns), np.sort(columns << 32 | rows)):
-        return Listing(names, pairs[rows <= columns], directed=False, mirrored=True)
+    if is_symmetric(pairs):
+        return Listing(names, pairs[pairs[:, 0] <= pairs[:, 1]], directed=False, mirrored=True)
     return Listing(names, pairs, directed=True)
 
 
-def numbered_pairs(
-    table: Table, nodes: int, labels: dict[str, int] | None = None
-) -> tuple[Nodes, NDArray[np.bool_]]:
-    """Return the first two columns, which count nodes from 1, as indices; and which rows are not blank."""
-
-    def index(text: str) -> int:
-        digits = without_point(text)
-        if digits.isdecimal() and len(digits) < 10 and 1 <= int(digits) <= nodes:
-            return int(digits) - 1
-        return (labels or {}).get(text, -1)
-
-    filled = table[0].where(bool)
-    pairs = np.column_stack(
-        [np.fromiter(map(index, table[i].values), np.int32)[table[i].codes] for i in (0, 1)]
-    )
-    if len(wrong := np.argwhere((pairs < 0) & filled[:, None])):
-        row, end = wrong[0]
-        raise InputError(
-            f"{table.place(row)}: an edge ends at {table[int(end)].at(row)!r}; "
-            f"give two numbers from 1 to {nodes:,}"
-        )
-    return pairs[filled], filled
+def is_symmetric(pairs: Nodes) -> bool:
+    """Tell whether each pair is listed both ways."""
+    rows, columns = pairs.astype(np.int64).T
+    if rows.sum() != columns.sum():  # spares most lists the sorting
+        return False
+    return np.array_equal(np.sort(rows << 32 | columns), np.sort(columns << 32 | rows))
 
 
 def is_nonzero(text: str) -> bool:

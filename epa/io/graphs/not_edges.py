@@ -6,12 +6,15 @@ from epa.errors import InputError
 from epa.io.options import file_option
 from epa.io.tables.headers import counts_rows, some
 from epa.io.tables.numbers import is_number, without_point
+from epa.io.tables.separators import SPACES
+from epa.io.tables.sheets import TextSheet
 from epa.io.tables.table import Table
 from epa.spelling import spelled
 
 _FEW_ROWS = 10  # fewer show too little to overrule the plain reading
 _RATINGS = 5  # a column with so few numbers may be ratings, which equal some nodes by chance
 _JUDGED_NAMES = 100_000
+_HAS_DIGIT = re.compile(r"\d")
 _OPENS_LIST = re.compile(r"(?:tensor|array)?[(\[{]+\s*['\"\d][^)\]}]*")
 
 
@@ -29,9 +32,11 @@ def require_ends(table: Table, first: int, second: int) -> None:
     if is_untitled and len(table) <= 3 and table.width > 2 * len(table) + 2:
         raise InputError(
             f"{table.source} has only a few rows, of {table.width:,} cells, like an edge index; "
-            "give each edge its own row, under the header source,target"
+            f"give only the sources and the targets with {file_option('format', 'edge-index')}, or "
+            f"{ends_option(1, 2)} if each row is an edge"
         )
     _require_single_nodes(table, sources, second)
+    _require_two_columns(table, sources, targets)
     if second + 1 >= table.width:
         return
     third = _names(table, second + 1)
@@ -57,24 +62,32 @@ def ask_for_ends(table: Table, doubted: tuple[int, int], likely: tuple[int, int]
         f"\n  {table.title(column)}: {some([repr(text[:40]) for text in table[column].values if text], 3)}"
         for column in range(min(table.width, 12))
     ]
-    one, other = (column + 1 for column in likely)
-    choice = spelled(f"`epa info --columns {one},{other}`", f"columns=[{one}, {other}]")
     return InputError(
         f"{table.source}: the columns {' and '.join(map(table.title, doubted))} do not look like the two "
-        f"ends of edges; name two columns source and target, or choose two as in {choice}:{''.join(shown)}"
+        f"ends of edges; choose two, as in {ends_option(likely[0] + 1, likely[1] + 1)}:{''.join(shown)}"
     )
 
 
-def refuse_unknown_header(table: Table) -> None:
-    """Refuse a list of people with facts about them, given that no name in its first row comes again."""
-    if len(table) < 4 or table.width < 2 or not _names(table, 0).isdisjoint(_names(table, 1)):
+def ends_option(source: int, target: int) -> str:
+    return spelled(file_option("columns", f"{source},{target}"), file_option("columns", [source, target]))
+
+
+def _require_two_columns(table: Table, sources: set[str], targets: set[str]) -> None:
+    """Ask where the two cells of a row may be a first name and a last name."""
+    sheet = table.sheet
+    if (
+        not isinstance(sheet, TextSheet)
+        or len(table) < 2
+        or _overlap(sources, targets) > 0.2
+        or any(map(_HAS_DIGIT.search, sources | targets))
+    ):
         return
-    has_facts = table.width > 2 and not table[0].repeats() and table[2].at(0)[:1].isalpha()
-    if has_facts or (len(table) >= _FEW_ROWS and 2 * table[1].repeats() > len(table)):
+    has_one_title = len(sheet.head[0].cells) == 1 and sheet.head[0].number == table.numbers[0] - 1
+    is_spaced = sheet.separator == SPACES and not re.search(b'["\t]', sheet.data)
+    if has_one_title or (is_spaced and all(name.istitle() and name[1:] for name in sources | targets)):
         raise InputError(
-            f"{table.source} has a row for each of {some([*map(repr, table[0].values)], 3)}, and none is "
-            "linked to another; if they are edges, put the header source,target above them, or give "
-            f"{file_option('header', True)} or {file_option('header', False)}"
+            f"{table.place(0)}: {' '.join(table[c].at(0) for c in (0, 1))[:60]!r} may be a full name in "
+            f"one column; give the two ends of each edge, or {ends_option(1, 2)} if each word is a node"
         )
 
 
@@ -84,7 +97,9 @@ def _require_single_nodes(table: Table, sources: set[str], column: int) -> None:
         if len(items) > 1 and cell not in sources and sources.issuperset(items) and not table[0].repeats():
             raise InputError(
                 f"{table.source}: column {table.title(column)} lists several nodes, as in {cell[:40]!r}; "
-                "give each edge its own row, or each neighbour its own cell in a file named .adjlist"
+                f"give {file_option('format', 'adjacency-list')} if they are the row's neighbours"
+                + f", with {file_option('header', True)}"
+                * bool(table.header)
             )
 
 

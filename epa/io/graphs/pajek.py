@@ -1,4 +1,7 @@
-"""Pajek: *Vertices, then any of *Arcs, *Edges, *Arcslist, *Edgeslist and *Matrix."""
+"""Pajek: *Vertices, then any of *Arcs, *Edges, *Arcslist, *Edgeslist and *Matrix.
+
+NetworkX skips the sections of lists, and igraph loses the direction of *Arcs that come before *Edges.
+"""
 
 import logging
 import re
@@ -10,14 +13,16 @@ from epa.arrays import Nodes
 from epa.errors import InputError
 from epa.io.graphs.listing import (
     Listing,
+    as_weights,
     counted,
     from_entries,
     is_nonzero,
     labelled,
-    numbered_pairs,
     unescaped,
+    with_weights,
 )
 from epa.io.tables.columns import Column
+from epa.io.tables.numbers import without_point
 from epa.io.tables.separators import SPACES
 from epa.io.tables.sheets import TextSheet
 from epa.io.tables.table import Table, table_from
@@ -33,6 +38,7 @@ def read_pajek(data: bytes, source: str) -> Listing:
     names: list[str] | None = None
     labels: dict[str, str | None] = {}
     parts: list[tuple[Nodes, bool]] = []
+    weights = [np.empty(0)]
     for kind, sizes, sheet in _sections(data, source):
         if names is not None and kind in (
             "network",
@@ -54,7 +60,9 @@ def read_pajek(data: bytes, source: str) -> Listing:
             elif sheet.head:
                 table = _spread(sheet) if kind.endswith("list") else _pairs_table(sheet)
                 index = {label: int(node) - 1 for node, label in labels.items() if label}
-                parts.append((numbered_pairs(table, len(names), index)[0], kind.startswith("arcs")))
+                parts.append((_numbered_pairs(table, len(names), index), kind.startswith("arcs")))
+                if table.width > 2:
+                    weights.append(as_weights(table[2])[table[0].where(bool)])
         elif kind not in ("network", "description"):
             raise InputError(
                 f"{source} has *{kind} where it is not known; give *Vertices, then *Arcs or *Edges"
@@ -63,7 +71,9 @@ def read_pajek(data: bytes, source: str) -> Listing:
         raise InputError(f"{source} has no *Vertices line; give a Pajek network")
     pairs = np.concatenate([np.empty((0, 2), np.int32), *(part for part, _ in parts)])
     arcs = np.repeat([are_arcs for _, are_arcs in parts], [len(part) for part, _ in parts]).astype(bool)
-    return labelled(Listing(names, pairs, arcs), labels, source)
+    return labelled(
+        with_weights(Listing(names, pairs, arcs), np.concatenate(weights), source), labels, source
+    )
 
 
 def _sections(data: bytes, source: str) -> Iterator[tuple[str, list[int], TextSheet]]:
@@ -99,6 +109,26 @@ def _vertices(sheet: TextSheet, sizes: list[int]) -> dict[str, str | None]:
 
 def _pairs_table(sheet: TextSheet) -> Table:
     return table_from(sheet, sheet.head[0].number, min(max(len(sheet.head[0].cells), 2), 4))
+
+
+def _numbered_pairs(table: Table, nodes: int, labels: dict[str, int]) -> Nodes:
+    """Return the first two columns, which count nodes from 1 or give their labels, as indices."""
+
+    def index(text: str) -> int:
+        digits = without_point(text)
+        if digits.isdecimal() and len(digits) < 10 and 1 <= int(digits) <= nodes:
+            return int(digits) - 1
+        return labels.get(text, -1)
+
+    filled = table[0].where(bool)
+    ends = [np.fromiter(map(index, table[i].values), np.int32)[table[i].codes] for i in (0, 1)]
+    if len(wrong := np.argwhere(((pairs := np.column_stack(ends)) < 0) & filled[:, None])):
+        row, end = wrong[0]
+        raise InputError(
+            f"{table.place(row)}: an edge ends at {table[int(end)].at(row)!r}; "
+            f"give two numbers from 1 to {nodes:,}"
+        )
+    return np.asarray(pairs[filled])
 
 
 def _spread(sheet: TextSheet) -> Table:

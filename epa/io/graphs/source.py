@@ -1,7 +1,7 @@
 """A graph from a file or from another library, with the further values that its nodes and edges have."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +10,8 @@ import numpy as np
 from epa.arrays import Nodes
 from epa.errors import InputError
 from epa.io.graphs.files import read_graph_file
-from epa.io.graphs.listing import Data, table_of_data
+from epa.io.graphs.listing import as_data, table_of_data
 from epa.io.options import GraphReading, TimeReading, reading_the_graph
-from epa.io.tables.frames import cell_text
 from epa.io.tables.table import Table
 from epa.io.tables.times import read_times, time_column
 from epa.model.dataset import Times
@@ -50,13 +49,16 @@ class GraphSource:
         return times._replace(values=np.where(np.isfinite(earliest[0]), *earliest))
 
 
-def open_graph(graph: Any, reading: GraphReading) -> GraphSource:
-    """Take the path of a file, a graph of ours, NetworkX or igraph, or a SciPy sparse matrix."""
+def open_graph(graph: Any, reading: GraphReading, times: TimeReading | None = None) -> GraphSource:
+    """Take the path of a file, a graph of ours, NetworkX or igraph, or a SciPy sparse matrix.
+
+    Give `times` if `edge_times` will be called, so that they are not reported as unused.
+    """
     if not isinstance(graph, str | os.PathLike):
         refuse_graph_reading(reading)
         return _from_object(graph)
     with reading_the_graph():
-        read, listing = read_graph_file(graph, reading)
+        read, listing = read_graph_file(graph, reading, times)
     edge_data = listing.edge_data or (lambda: table_of_data({}, len(listing.pairs), str(graph), "edge"))
     return GraphSource(
         read,
@@ -92,7 +94,7 @@ def _from_object(given: Any) -> GraphSource:
         records = (
             given.nodes.values() if is_networkx else (v.attributes() for v in given.vs) if is_igraph else ()
         )
-        return table_of_data(_as_text(records), graph.n_nodes, "the graph", "node")
+        return table_of_data(as_data(records), graph.n_nodes, "the graph", "node")
 
     def edge_table() -> tuple[Nodes, Table]:
         pairs: Any = graph.edges
@@ -103,15 +105,7 @@ def _from_object(given: Any) -> GraphSource:
             records = [record for *_, record in given.edges(data=True)]
         elif is_igraph:
             pairs, records = given.get_edgelist(), [edge.attributes() for edge in given.es]
-        table = table_of_data(_as_text(records), len(pairs), "the graph", "edge")
+        table = table_of_data(as_data(records), len(pairs), "the graph", "edge")
         return np.array(pairs, np.int32).reshape(-1, 2), table
 
     return GraphSource(graph, node_table, edge_table)
-
-
-def _as_text(records: Iterable[Mapping[Any, Any]]) -> Data:
-    data: Data = {}
-    for position, record in enumerate(records):
-        for key, value in record.items():
-            data.setdefault(str(key), {})[position] = cell_text(value)
-    return data

@@ -1,4 +1,8 @@
-"""GraphML and GEXF, read as a stream. Entities are refused, never expanded."""
+"""GraphML and GEXF, read as a stream. Entities are refused, never expanded.
+
+NetworkX refuses a graph that has both arcs and edges, and igraph reads it without the arcs' direction. Both
+lose the edges of a nested graph.
+"""
 
 import logging
 from xml.parsers import expat

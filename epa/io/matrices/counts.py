@@ -26,7 +26,11 @@ def read_counts(table: Any, people: int, *, sheet: str | None = None, encoding: 
     else:
         counts = as_matrix(table, "the counts")
     values = counts.values
-    counts.refuse((values < 0) | (values != np.rint(values)), "give a whole number of people")
+    counts.refuse(values < 0, "give a whole number of people")
+    counts.refuse(
+        values != np.rint(values),
+        "give a whole number of people; percentages and shares are not counts",
+    )
     if not np.tril(values, -1).any() or not np.triu(values, 1).any():
         values = np.maximum(values, values.T)
     counts.refuse(values != values.T, "give the same count on both sides of the diagonal")

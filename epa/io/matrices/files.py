@@ -9,8 +9,7 @@ import numpy as np
 from epa.arrays import Floats
 from epa.errors import InputError
 from epa.io.atomic import PathLike, whole_file
-from epa.io.matrices.blanks import is_unknown, require_aligned
-from epa.io.matrices.layout import Layout, find_layout
+from epa.io.matrices.layout import Layout, find_layout, is_unknown, require_aligned
 from epa.io.matrices.lists import frequency_layout, pair_rows
 from epa.io.tables.csv_text import cell, guard, unguard
 from epa.io.tables.numbers import decimal_marks, to_float

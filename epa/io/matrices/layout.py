@@ -7,12 +7,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from epa.errors import InputError
-from epa.io.matrices.blanks import is_unknown
 from epa.io.tables.headers import SEARCHED_ROWS, TOTAL, counts_rows, say_skipped, say_titles, words
 from epa.io.tables.numbers import is_number
-from epa.io.tables.sheets import Row, Sheet
+from epa.io.tables.separators import SPACES
+from epa.io.tables.sheets import Row, Sheet, TextSheet
 
 _DEFAULT_TITLE = re.compile(r"[VX]?\d+")  # what pandas and R call a column without a name
+# A dash is not among them, since tables also use it for zero.
+_UNKNOWN = {"", "?", "??", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown"}
 
 log = logging.getLogger("epa")
 
@@ -31,6 +33,27 @@ def find_layout(sheet: Sheet, rows: list[Row], *, has_blanks: bool = False) -> L
     rows = [Row(number, cells[margin:]) for number, cells in rows]
     layout = _named_on_both_sides(sheet, rows) or _by_position(sheet, rows, has_blanks)
     return layout._replace(width=layout.width + margin)
+
+
+def is_unknown(cell: str) -> bool:
+    return cell.casefold() in _UNKNOWN
+
+
+def require_aligned(sheet: Sheet, square: list[Row], width: int) -> None:
+    """Refuse a line of fewer than `width` cells, unless it is plain that those at its end are missing."""
+    if not isinstance(sheet, TextSheet) or all(row.cells[-1] for row in square):
+        return
+    widths = {row.number: len(row.cells) for row in sheet.raw_rows()}
+    for position, (number, cells) in enumerate(square):
+        filled = [column for column, cell in enumerate(cells) if cell]
+        if widths[number] >= width or not filled:
+            continue
+        keeps_places = sheet.separator != SPACES and len(filled) <= filled[-1]
+        if filled[-1] != position and not keeps_places:  # a lower triangle ends on the diagonal
+            raise InputError(
+                f"{sheet.place(number)} has {len(filled)} of the {len(cells)} numbers that a row needs, so "
+                "their columns are not clear; write ? for each one that is unknown"
+            )
 
 
 def _named_on_both_sides(sheet: Sheet, rows: list[Row]) -> Layout | None:
@@ -90,6 +113,7 @@ def _by_name(sheet: Sheet, titles: list[str], below: list[Row], label: int) -> L
     )
     keys = {fold(title) for title in named if not TOTAL.fullmatch(title)}
     rows: dict[str, Row] = {}
+    notes = []
     for row in below:
         name = _at(row, label)
         if fold(name) in rows:
@@ -99,12 +123,13 @@ def _by_name(sheet: Sheet, titles: list[str], below: list[Row], label: int) -> L
         if fold(name) in keys:
             rows[fold(name)] = row
         elif TOTAL.fullmatch(name) or not _has_number(row.cells):
-            say_skipped(sheet, [row], "a total or a note")
+            notes.append(row)
         else:
             raise InputError(
                 f"{sheet.place(row.number)}: the row {name!r} has no column of that name; "
                 "name the same skills on rows and columns"
             )
+    say_skipped(sheet, notes, "a total or a note")
     width = max([len(titles), *(len(row.cells) for row in rows.values())])
     titles = titles + [""] * (width - len(titles))
     columns = [c for c in range(width) if c != label and fold(titles[c]) in rows]

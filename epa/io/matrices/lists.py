@@ -3,8 +3,7 @@
 import re
 
 from epa.errors import InputError
-from epa.io.matrices.blanks import is_unknown
-from epa.io.matrices.layout import Layout
+from epa.io.matrices.layout import Layout, is_unknown
 from epa.io.tables.headers import TOTAL, below_titles, counts_rows, fitted, say_skipped, words
 from epa.io.tables.numbers import is_number
 from epa.io.tables.sheets import Row, Sheet

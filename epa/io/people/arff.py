@@ -53,8 +53,7 @@ def is_arff(data: bytes) -> bool:
 
 def read_arff(data: bytes, path: PathLike) -> tuple[Table, Callable[[], list[int]]]:
     """Return the table, and a function that finds the columns of its labels."""
-    sheet = Sheet(str(path))
-    sheet.unit = "line"
+    sheet = Sheet(str(path), unit="line")
     numbered = enumerate(map(_without_comment, data.decode().split("\n")), 1)
     lines = ((number, line) for number, line in numbered if line)
     relation, attributes = next(lines)[1], _attributes(sheet, lines)

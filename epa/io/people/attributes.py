@@ -16,7 +16,7 @@ from epa.io.people.titles import Identifies, identifies
 from epa.io.tables.columns import Column
 from epa.io.tables.headers import some
 from epa.io.tables.numbers import decimal_marks, is_number, to_float, without_point
-from epa.io.tables.questions import columns_option, samples
+from epa.io.tables.questions import attribute_option, columns_option, samples
 from epa.io.tables.table import Table
 from epa.limits import MAX_CATEGORIES
 from epa.model.dataset import Attribute
@@ -56,10 +56,6 @@ class _Cells(NamedTuple):
 
     def as_kind(self, kind: str) -> str:
         return attribute_option(f"{self.choice.column}:{kind}")
-
-
-def attribute_option(value: object = ...) -> str:
-    return option("attributes", value, flag="attribute")
 
 
 def read_attributes(table: Table, request: Request, who: Nodes, people: int) -> dict[int, Attribute]:

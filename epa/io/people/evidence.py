@@ -11,12 +11,16 @@ from numpy.typing import NDArray
 from epa.io.people import lists, marks
 from epa.io.people.surveys import Option
 from epa.io.people.titles import Identifies, identifies
+from epa.io.tables.headers import words
 from epa.io.tables.numbers import is_number, without_point
 from epa.io.tables.table import Table
+from epa.io.tables.times import is_date_or_time
 
 _JUDGED_VALUES = 1000  # a column's first distinct texts stand for all of them
 _MOST_MARKS = 50  # a column of marks has fewer spellings than this, strays included
 _STRAY_SHARE = 0.1
+_SOME_LIST = re.compile(r"\w[;|]\w|^(?!\d{1,3}([, ]\d{3})+$)\d+((, ?| )\d+){2,}$")  # a;b or 3,5,8
+_TIME_WORDS = {"time", "timestamp", "ts", "date", "datetime", "when", "epoch", "created", "submitted"}
 _FREE_TEXT = re.compile(r"\b(other|text|specify|comment)", re.IGNORECASE)
 
 # STRAYS is a column of marks in which a few cells are none.
@@ -68,6 +72,18 @@ class Evidence:
         if self.kind(column) == Kind.NUMBERS:
             return not any("." in without_point(text) for text in self.answers(column)[:_JUDGED_VALUES])
         return self.kind(column) in (Kind.WORDS, Kind.LISTS)
+
+    def has_times(self, column: int) -> bool:
+        judged = self.answers(column)[:_JUDGED_VALUES]
+        is_titled = self.kind(column) == Kind.NUMBERS and not _TIME_WORDS.isdisjoint(
+            words(self.titles[column])
+        )
+        return is_titled or 2 * sum(map(is_date_or_time, judged)) > len(judged)
+
+    def may_list(self, column: int) -> bool:
+        """Tell a column in which at least a few cells look like lists."""
+        judged = self.answers(column)[:_JUDGED_VALUES]
+        return self.kind(column) == Kind.LISTS or any(map(_SOME_LIST.search, judged))
 
     def varies_within(self, column: int, person: int) -> bool:
         """Tell whether some person has two different cells in the column."""

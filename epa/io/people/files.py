@@ -19,7 +19,7 @@ from epa.io.people.reading import attributes_in, people_in
 from epa.io.people.records import People, without_skills
 from epa.io.people.request import Request
 from epa.io.people.roles import find_roles, person_beside_attributes
-from epa.io.people.selection import Selection, select_columns
+from epa.io.people.skill_columns import Selection, select_columns
 from epa.io.people.surveys import without_extra_headers
 from epa.io.people.titles import Identifies, identifies, is_amount, names
 from epa.io.tables.arrays import UNNAMED, Arrays, read_arrays

@@ -32,6 +32,11 @@ _MOST_PADDED_CELLS = 100_000_000  # one long row makes every row as long
 def table_in(sheet: Sheet, request: Request) -> Table:
     if isinstance(sheet, TextSheet) and _has_colons(sheet):
         sheet = TextSheet(sheet.source, sheet.data, ":")
+    elif isinstance(sheet, TextSheet) and sheet.separator in (request.separators or ()) and sheet.head:
+        # In `Ann,R;SQL` the commonest mark is the one between skills, and the other one ends the name.
+        other = {";": ",", ",": ";"}.get(sheet.separator)
+        if other and b'"' not in sheet.data and all(row.cells[0].count(other) == 1 for row in sheet.head):
+            sheet = TextSheet(sheet.source, sheet.data, other)
     chosen = *request.columns, *(choice.column for choice in request.attributes), request.person or ""
     given = [str(name).strip().casefold() for name in chosen]
     named = {name for name in given if name and not re.fullmatch(r"[\d-]+", name)}

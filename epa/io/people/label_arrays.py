@@ -1,5 +1,6 @@
 """Labels in an array, of which row i is person i: a 0/1 matrix, or one class for each person."""
 
+import logging
 import re
 from dataclasses import replace
 from typing import Any
@@ -8,12 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from epa.errors import InputError
-from epa.io.people.attributes import attribute_option, read_attributes
+from epa.io.people.attributes import read_attributes
 from epa.io.people.records import People, without_skills
 from epa.io.people.request import Request
 from epa.io.tables.arrays import UNNAMED, Arrays, choose_array, is_numeric, names_in
 from epa.io.tables.columns import Column
 from epa.io.tables.frames import cell_text
+from epa.io.tables.headers import some
+from epa.io.tables.questions import attribute_option
 from epa.io.tables.sheets import Sheet
 from epa.io.tables.table import Table
 from epa.io.tables.workbooks import as_text
@@ -22,6 +25,8 @@ from epa.spelling import option
 
 _LABELS = re.compile(r"(?i)(node_?)?(groups?|labels?|y|targets?|gnd|skills?|holdings|tags?)(_matrix)?")
 _NODE_FACTS = re.compile("local_info")  # as Facebook100 calls its table of attributes
+
+log = logging.getLogger("epa")
 
 
 def people_in_arrays(arrays: Arrays, source: str, request: Request) -> People:
@@ -115,6 +120,9 @@ def _labels(arrays: Arrays, source: str, request: Request) -> People:
         request = replace(request, form="groups")  # beside a graph or features, it has a column for each node
     found = _from_array(array, source, request, f" {name!r}" if len(arrays) > 1 else "")
     people, skills = found.held.shape
+    others = [key for key in candidates if key != name and arrays[key].shape[0] == people]
+    if request.sheet is None and (others := [repr(key) for key in others if not _is_adjacency(arrays[key])]):
+        log.info(f"{source}: left unused: {some(others)}; choose another array with {option('sheet')}")
     titles = (
         names_in(arrays, "(?i)(class|label|skill|group)(_?names|e?s)", skills)
         if found.form == "wide"

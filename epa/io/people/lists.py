@@ -1,7 +1,6 @@
 """Cells that list several skills."""
 
 import json
-import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -10,13 +9,11 @@ from typing import Any
 from epa.errors import InputError
 from epa.io.tables.numbers import without_point
 from epa.io.tables.sheets import tidy
-from epa.spelling import option
 
 SEPARATORS = ";|\n\t,"
-# These separate only when asked to, because of names such as HTML/CSS.
-_DOUBTFUL = "\uff0c", "\uff1b", "、", "::", " • ", " / ", " + ", " & ", " and ", " - ", "/", " "
 
-_BRACKETED = r"\([^()]*\)"
+_JUDGED_CELLS = 5000
+_BRACKETED = re.compile(r"\((?:[^()]|\([^()]*+\))*+\)|\[[^\[\]]*+\]")
 _QUOTED = r"""[ub]?'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _NOTHING = r"None|null|nan|NaN|NA|NULL"
 _TYPED = rf"\s*+(?:(?:{_QUOTED}|{_NOTHING}|-?\d[\d.]*+)\s*+,?\s*+)*+"
@@ -30,8 +27,6 @@ _UNQUOTED_LITERAL = re.compile(rf"\[{_BARE}+\]|\{{{_BARE}*\}}")
 _TAGS = re.compile(r"(?:<[^<>]+>){2,}")  # as Stack Exchange lists them
 _OBJECT_NAME = re.compile(rf"""['"](?:name|skill|label)['"]:\s*({_QUOTED})""")
 _NESTED = re.compile(r"""\[*\{?['"][^'"]*['"]: |\[+['"]""")
-
-log = logging.getLogger("epa")
 
 
 def is_literal(cell: str) -> bool:
@@ -86,23 +81,6 @@ def are_lists(cells: Sequence[str]) -> bool:
     return bool(separator := likeliest_separator(cells)) and items_recur(cells, separator)
 
 
-def doubtful_separator(cells: Sequence[str]) -> str:
-    """Return a text that seems to separate skills here, although it is often part of a name; or ""."""
-    plain = [cell for cell in cells[:5000] if not is_literal(cell)]
-    splits = ((mark, [list(filter(None, cell.split(mark))) for cell in plain]) for mark in _DOUBTFUL)
-    return next((mark for mark, lists in splits if _change_places(lists)), "")
-
-
-def _change_places(lists: list[list[str]]) -> bool:
-    """Tell "sql r" beside "r" from "Data Science" beside "Data Mining": a list's words change places."""
-    several = [words for words in lists if len(words) > 1]
-    uses = Counter(word for words in lists for word in set(words))
-    places = {(word, place) for words in lists for place, word in enumerate(words)}
-    has_moved = len(places) > len(uses) or any(uses[words[0]] > 1 for words in lists if len(words) == 1)
-    recurring = sum(uses[word] > 1 for words in several for word in words)
-    return has_moved and 2 * len(several) >= len(lists) and 2 * recurring > sum(map(len, several))
-
-
 def likeliest_separator(cells: Sequence[str]) -> str:
     """Return the separator that these distinct cells use, or "" if none has one."""
     plain = [cell for cell in cells[:20_000] if not is_literal(cell)]
@@ -114,36 +92,28 @@ def likeliest_separator(cells: Sequence[str]) -> str:
 
 def items_recur(cells: Sequence[str], separator: str) -> bool:
     """Tell lists from names that contain the separator: the items of lists also stand in other cells."""
-    lists = [set(items_of(cell, [separator])) for cell in cells[:5000]]
-    seen: set[str] = set()
-    again: set[str] = set()
-    for items in lists:
-        again |= items & seen
-        seen |= items
-    several = [items for items in lists if len(items) > 1]
-    recurring, listed = sum(len(items & again) for items in several), sum(map(len, several))
-    is_usual = 4 * len(several) >= len(lists) and listed > 0
-    return is_usual and recurring > 0 and (separator != "," or 3 * recurring >= 2 * listed)
+    cells = cells[:_JUDGED_CELLS]
+    if 4 * sum(len(set(items_of(cell, [separator]))) > 1 for cell in cells) < len(cells):
+        return False
+    return (share := recurring_share(cells, separator)) > 0 and (separator != "," or 3 * share >= 2)
 
 
-def say_other_separators(skills: Sequence[str], source: str) -> None:
-    """Warn where skills look like lists of other skills."""
-    known = set(skills)
-    for mark in SEPARATORS + "/ ":
-        lists = [name for name in skills if mark in name and len(items_of(name, [mark])) > 1]
-        if mark not in ";|":
-            lists = [name for name in lists if known.issuperset(items_of(name, [mark]))]
-        if len(lists) > (max(2, len(skills) / 5) if mark in "/ " else 0):
-            log.warning(
-                f"{source}: {lists[0][:60]!r} was kept as one skill ({len(lists):,} such); "
-                f"if {mark!r} separates skills, add {option('separator', mark)}"
-            )
+def recurring_share(cells: Sequence[str], separator: str) -> float:
+    """Of the items in the cells that list several, return the share that another cell has too."""
+    lists = [set(items_of(cell, [separator])) for cell in cells[:_JUDGED_CELLS]]
+    uses = Counter(item for items in lists for item in items)
+    recur = [uses[item] > 1 for items in lists if len(items) > 1 for item in items]
+    return sum(recur) / max(len(recur), 1)
+
+
+def has_comma_in_open_bracket(cell: str) -> bool:
+    return bool(re.search(r"(?<![:;-])[(\[].*,", _BRACKETED.sub("", cell)))
 
 
 def _split(cell: str, separator: str) -> list[str]:
-    if separator != "," or "(" not in cell:
+    if separator != "," or ("(" not in cell and "[" not in cell):
         return cell.split(separator)
-    hidden = re.sub(_BRACKETED, lambda found: found[0].replace(",", "\0"), cell)
+    hidden = _BRACKETED.sub(lambda found: found[0].replace(",", "\0"), cell)
     return [item.replace("\0", ",") for item in hidden.split(",")]
 
 

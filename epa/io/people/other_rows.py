@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epa.errors import InputError
+from epa.io.people.marks import is_filler, is_mark, is_yes
+from epa.io.tables.columns import Column
 from epa.io.tables.headers import TOTAL
+from epa.io.tables.numbers import is_number
 from epa.io.tables.sheets import TextSheet
 from epa.io.tables.table import Table
 from epa.spelling import option
@@ -36,12 +39,7 @@ def only_people(table: Table) -> Table:
         drop((np.arange(len(table)) == 0) & ~blank, "a rule")
     end = int(np.flatnonzero(~blank)[-1]) + 1 if not blank.all() else 0
     after = np.arange(len(table)) >= end
-    if (
-        end
-        and table.width > 1
-        and TOTAL.fullmatch(table[0].at(end - 1))
-        and not _is_named_above(table, end - 1)
-    ):
+    if end and table.width > 1 and _is_total(table, end - 1):
         drop(np.arange(len(table)) == end - 1, "a row of totals")
         kept[np.flatnonzero(np.r_[True, ~blank[: end - 1]])[-1] :] = False
     if isinstance(table.sheet, TextSheet) and blank.any():
@@ -72,8 +70,26 @@ def _differs_from_header(table: Table) -> NDArray[np.bool_]:
     return differs
 
 
-def _is_named_above(table: Table, row: int) -> bool:
-    return bool((table[0].codes[:row] == table[0].codes[row]).any())
+def _is_total(table: Table, row: int) -> bool:
+    """Tell a last row of totals from a person called Sum, whose cells are like those of the others."""
+    name = table[0].at(row)
+    if not TOTAL.fullmatch(name) or (table[0].codes[:row] == table[0].codes[row]).any():
+        return False
+    cells = {c: text for c in range(1, table.width) if not is_filler(text := table[c].at(row))}
+    if not all(is_number(text) or text[0].isdigit() or TOTAL.fullmatch(text) for text in cells.values()):
+        return False
+    if name.lower() != "sum":
+        return True
+    if cells and all(map(is_mark, cells.values())):  # as totals, 0 and 1 would count the marks above them
+        return all(table[c].where(is_yes)[:row].sum() == is_yes(text) for c, text in cells.items())
+    return any(_could_total(text, table[c].take(slice(row))) for c, text in cells.items())
+
+
+def _could_total(text: str, above: Column) -> bool:
+    """Tell a count below words, or the sum of the whole numbers above it."""
+    if not all(cell.isdecimal() for cell in above.values if cell) or not text.isdecimal():
+        return text not in above.values
+    return bool(float(text) == np.array([float(cell or 0) for cell in above.values])[above.codes].sum())
 
 
 def _comments_and_empty_lines(

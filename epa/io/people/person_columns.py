@@ -4,6 +4,8 @@ from epa.errors import InputError
 from epa.io.graphs.edge_columns import named_ends
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.titles import Identifies, is_amount, names
+from epa.io.tables.headers import words
+from epa.io.tables.questions import ask_for_person
 from epa.spelling import option
 
 
@@ -28,7 +30,32 @@ def likely_person(seen: Evidence, free: list[int], *, spare: int) -> int | None:
     if first is None or len(filled) <= spare or (index is not None and seen.kind(index) == Kind.WORDS):
         return index
     is_in_series = seen.table.header and seen.stems.count(seen.stems[first]) > 1
-    return first if seen.has_names(first) and seen.kind(first) != Kind.LISTS and not is_in_series else index
+    has_names = seen.has_names(first) and seen.kind(first) != Kind.LISTS and not seen.has_times(first)
+    return first if has_names and not is_in_series else index
+
+
+def require_endorsee(seen: Evidence, person: int | None) -> None:
+    """Refuse a table that names only who gave each endorsement, as LinkedIn exports those that one got."""
+    givers = [
+        c for c, title in enumerate(seen.titles) if words(title)[:1] == ["endorser"] and seen.has_names(c)
+    ]
+    if givers and (person is None or person in givers):
+        raise InputError(
+            f"{seen.table.source} names who endorses, in column {seen.table.title(givers[0])}, and not "
+            f"whom, so it may be about one person; choose the endorsee's column with {option('person')}"
+        )
+
+
+def refuse_log_without_people(seen: Evidence, skills: list[int]) -> None:
+    """Ask before each row is taken as a person, if rows with a time and one skill may be a log of events."""
+    others = [c for c in range(seen.table.width) if c not in skills]
+    if "?" in seen.titles[skills[0]] or not any(map(seen.has_times, others[:2])):
+        return
+    named = [c for c in others if seen.has_names(c) and not seen.has_times(c) and "?" not in seen.titles[c]]
+    if repeated := [c for c in named if seen.repeats(c) and len(seen.answers(c)) > 1]:
+        raise ask_for_person(
+            seen.table, "each row has a time, and no column is titled as people are", repeated
+        )
 
 
 def rival_people(seen: Evidence, person: int, unused: list[int]) -> list[int]:

@@ -16,15 +16,17 @@ from epa.io.people import marks
 from epa.io.people.attributes import read_attributes
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.identities import identify
-from epa.io.people.lists import lists_in, require_plain_names, say_other_separators
+from epa.io.people.lists import lists_in, require_plain_names
 from epa.io.people.records import People, taken, without_skills
 from epa.io.people.request import Request
 from epa.io.people.roles import Roles
+from epa.io.people.separators import say_other_separators
+from epa.io.people.skill_columns import require_one_vocabulary
 from epa.io.people.titles import is_amount
 from epa.io.tables.columns import Column, joined
 from epa.io.tables.headers import some
-from epa.io.tables.numbers import is_number
-from epa.io.tables.questions import ask_for_value, columns_option
+from epa.io.tables.numbers import is_not_positive, is_number, without_point
+from epa.io.tables.questions import ask_for_value, attribute_in_profile, columns_option
 from epa.io.tables.table import Table
 from epa.io.tables.times import read_times, time_column
 from epa.model.dataset import EndorsementTable, Times
@@ -38,6 +40,8 @@ def people_in(seen: Evidence, roles: Roles, options: Mapping[int, str], request:
     table = seen.table
     is_wide = roles.form == "wide"
     rows, skills, names = _marked(seen, roles, options) if is_wide else _listed(table, roles, request.missing)
+    if request.columns and not is_wide:
+        _check_chosen_columns(seen, roles, request, names)
     answered = np.zeros(len(table), bool)
     answered[rows] = True
     who, people, count, blank_rows = identify(table, roles, answered)
@@ -117,10 +121,20 @@ def describe(table: Table, roles: Roles) -> str:
     return f"{form}: {people}, skills in column {skills}"
 
 
+def _check_chosen_columns(seen: Evidence, roles: Roles, request: Request, skills: list[str]) -> None:
+    if request.form is None:
+        require_one_vocabulary(seen, roles.skills, skills)
+    if len(skills) > 2 and all(map(is_number, skills)) and any("." in without_point(name) for name in skills):
+        log.warning(
+            f"{seen.table.source}: numbers such as {skills[0]!r} are read as {len(skills):,} skills; a "
+            f"measurement is for {attribute_in_profile()}"
+        )
+
+
 def _check_other_columns(seen: Evidence, roles: Roles, people: list[str], skills: list[str]) -> None:
     """Without a header, skills may hide in a column that was not used, or behind a name: `Ann,R;SQL`."""
     table, known = seen.table, set(skills)
-    for mark in ",;":
+    for mark, other in ",;", ";,":
         if (
             people
             and all(mark in name for name in people)
@@ -128,7 +142,7 @@ def _check_other_columns(seen: Evidence, roles: Roles, people: list[str], skills
         ):
             raise InputError(
                 f"{table.source}: {people[0][:60]!r} looks like a name and a skill; "
-                f"if {mark!r} separates the columns, put the header person{mark}skills above them"
+                f"if {mark!r} ends the name and {other!r} separates skills, give {option('separator', other)}"
             )
     unused = [c for c in range(table.width) if c not in (roles.person, roles.endorser, *roles.skills)]
     if left := [table.title(c) for c in seen.of_kind(unused, Kind.WORDS, Kind.LISTS) if c > roles.skills[0]]:
@@ -221,22 +235,25 @@ def _no_answers(
         return set()
     owners = table[roles.person].codes[rows] if roles.form == "long" and roles.person is not None else rows
     has_others = np.isin(owners, owners[~np.isin(skills, doubtful)])
-    absent = set()
+    absent, kept, cells = [], [], 0
     for code in doubtful:
-        name, uses = names[code], skills == code
+        uses = skills == code
         if roles.form == "triples" or (len(roles.skills) == 1 and has_others[uses].any()):
-            log.warning(
-                f"{table.source}: read {name!r} as a skill; "
-                f"if it means no answer, add {option('missing', name)}"
-            )
+            kept.append(names[code])
         else:
-            times = f"{uses.sum():,} cell{'s' * int(uses.sum() > 1)}"
-            log.warning(
-                f"{table.source}: read {name!r} as no answer in {times}; "
-                f"if it is a skill, add {option('missing', '')}"
-            )
-            absent.add(name)
-    return absent
+            absent.append(names[code])
+            cells += int(uses.sum())
+    if kept:
+        log.warning(
+            f"{table.source}: read {some([*map(repr, kept)])} as a skill; "
+            f"if it means no answer, add {option('missing', kept[0])}"
+        )
+    if absent:
+        log.warning(
+            f"{table.source}: read {some([*map(repr, absent)])} as no answer in {cells:,} "
+            f"cell{'s' * (cells > 1)}; if it is a skill, add {option('missing', '')}"
+        )
+    return set(absent)
 
 
 def _is_holding(seen: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
@@ -246,9 +263,11 @@ def _is_holding(seen: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
         endorsees, endorsers, _ = joined(table[roles.person], table[roles.endorser])
         if (loops := (endorsees == endorsers) & table[roles.person].where(bool)).any():
             log.warning(f"{table.source}: dropped self-endorsements ({loops.sum():,})")
+        weights = [c for c in range(table.width) if is_amount(seen.titles[c]) and c not in roles.skills]
+        _warn_of_ignored(table, [c for c in weights if any(map(is_not_positive, table[c].values))])
         return np.asarray(~loops, bool)
     if roles.form == "long":
-        rows = table[roles.skills[0]].where(bool)
+        rows, ignored = table[roles.skills[0]].where(bool), []
         for column in sorted(set(range(table.width)) - {roles.person, *roles.skills}):
             is_value = is_amount(seen.titles[column])
             if not is_value and seen.kind(column) != Kind.MARKS:
@@ -258,5 +277,15 @@ def _is_holding(seen: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
                 if rows.sum() == pairs or (is_value and seen.kind(column) == Kind.MARKS):
                     log.info(f"{table.source}: column {table.title(column)} says whether a skill is held")
                     return held
-                log.warning(f"{table.source}: every row counts, whatever column {table.title(column)} says")
+                if is_value or seen.varies_within(column, roles.person or 0):
+                    ignored.append(column)
+            elif is_value and any(map(is_not_positive, table[column].values)):
+                ignored.append(column)
+        _warn_of_ignored(table, ignored)
     return np.ones(len(table), bool)
+
+
+def _warn_of_ignored(table: Table, columns: list[int]) -> None:
+    if columns:
+        shown = some([*map(table.title, columns)])
+        log.warning(f"{table.source}: every row counts, even where column {shown} is no, zero or negative")

@@ -5,9 +5,16 @@ from dataclasses import dataclass, replace
 
 from epa.errors import InputError
 from epa.io.people.evidence import Evidence, Kind
-from epa.io.people.person_columns import endorsement_ends, likely_person, rival_people
+from epa.io.people.person_columns import (
+    endorsement_ends,
+    likely_person,
+    refuse_log_without_people,
+    require_endorsee,
+    rival_people,
+)
 from epa.io.people.request import Request
-from epa.io.people.skill_columns import find_separators, find_skill_columns, unlabelled_lists
+from epa.io.people.separators import find_separators
+from epa.io.people.skill_columns import find_skill_columns, unlabelled_lists
 from epa.io.people.titles import Identifies
 from epa.io.people.wide import mark_columns
 from epa.io.tables.questions import ask_for_person
@@ -38,6 +45,7 @@ def find_roles(
     skills = chosen or listed
     if request.person is None:
         person = likely_person(seen, [c for c in free if c not in skills], spare=0 if skills else 1)
+        require_endorsee(seen, person)
     free = [c for c in free if c != person]
     may_be_wide = form in (None, "wide") and not listed
     if may_be_wide and (marked := mark_columns(seen, chosen, free, person, is_wide=form == "wide")):
@@ -56,6 +64,8 @@ def _long_or_list(seen: Evidence, request: Request, skills: list[int], person: i
     if request.separators is None and form != "long":
         separators = find_separators(seen, skills, is_long=is_long)
     is_single = not has_lists and not separators
+    if is_single and request.person is None and (person is None or seen.identifies(person) == Identifies.ROW):
+        refuse_log_without_people(seen, skills)
     if person is None or not (is_long or (is_single and seen.identifies(person) != Identifies.ROW)):
         return _one_row_each(seen, request, Roles("list", skills, person, None, separators))
     unused = [c for c in range(table.width) if c != person and c not in skills]

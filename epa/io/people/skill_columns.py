@@ -1,18 +1,36 @@
-"""Recognise the column that names the skills, or the series of columns, and what separates their items."""
+"""The columns that name the skills: those that the user chose, or else the only ones that fit."""
 
+import logging
+import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import combinations, pairwise
+from typing import NamedTuple
 
 from epa.errors import InputError
 from epa.io.people import lists
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.marks import is_no
+from epa.io.people.separators import doubtful_separator
 from epa.io.people.titles import Identifies, Names, is_amount, is_untitled, names
 from epa.io.tables.columns import joined
-from epa.io.tables.questions import ask, ask_for_value, counts_advice, samples, skills_choice
+from epa.io.tables.headers import some
+from epa.io.tables.numbers import is_number, without_point
+from epa.io.tables.questions import (
+    ask,
+    attribute_in_profile,
+    columns_option,
+    counts_advice,
+    skills_choice,
+)
 from epa.spelling import option
 
 _ODD_ROWS = 0.01  # the share of rows that may have a gap or a repeat in a list
+_FEW_PEOPLE = 10  # so few may each have a skill of their own
+_CLASS = re.compile("(?i)class|communit|cluster|target")
+_QUANTITY = re.compile(r"[$€£]?[-+\d][\d., ]*(?:[$€£%]|[a-z]{1,5})?")  # $30,000 or 172 cm
+
+log = logging.getLogger("epa")
 
 
 def find_skill_columns(seen: Evidence, free: list[int], person: int | None) -> list[int]:
@@ -29,6 +47,9 @@ def find_skill_columns(seen: Evidence, free: list[int], person: int | None) -> l
 
     def evidence(column: int) -> tuple[int, ...]:
         title, kind = names(seen.titles[column]), seen.kind(column)
+        is_alone = len(series[column]) == 1 or not seen.has_names(column)
+        if title < Names.SKILLS and is_alone and _is_fact(seen, column, person):
+            return (0,)
         if title > Names.TOPICS and not _is_flag(seen, column):
             return 3, title
         if len(series[column]) > 1 or kind == Kind.LISTS or (title and kind not in (Kind.MARKS, Kind.EMPTY)):
@@ -41,14 +62,48 @@ def find_skill_columns(seen: Evidence, free: list[int], person: int | None) -> l
     best = [columns for first, columns in series.items() if evidence(first) == most]
     if len(best) == 1 and _is_flag(seen, best[0][0]) and len(free) > 1:
         best = [[column] for column in free]
+    if len(best) == 1 and 0 < most[0] < 3 and len(best[0]) == 1 and not seen.may_list(best[0][0]):
+        best += [
+            columns
+            for first, columns in series.items()
+            if seen.may_list(first) or (first not in best[0] and "feature" in seen.titles[first].lower())
+        ]
     if len(best) == 1 and most[0]:
+        others = [c for c in series if c not in best[0] and seen.answers(c) and seen.table.header]
+        if left := [seen.table.title(c) for c in others if person is not None or not seen.has_times(c)]:
+            log.info(f"{seen.table.source}: left unused: {some(left)}; choose others with {columns_option()}")
         return best[0]
     taken = [] if person is None else [person]  # without ids, the first column of marks passes for them
     _ask_about_marks(seen, sorted([*taken, *(column for columns in best for column in columns)]))
     doubt = "the skills could be in several columns" if most[0] else "no column names skills"
-    if all(seen.kind(columns[0]) == Kind.NUMBERS for columns in best):
+    if not most[0] and any(_is_fact(seen, columns[0], person) for columns in best):
+        doubt += f" (a class or a number of each person is for {attribute_in_profile()})"
+    elif (
+        len(best) > 1
+        and not seen.may_list(best[-1][0])
+        and all(seen.kind(c[0]) == Kind.NUMBERS for c in best)
+    ):
         doubt += f" ({counts_advice()})"
     raise ask(seen.table.source, doubt, [skills_choice(seen.table, columns) for columns in best])
+
+
+def _is_fact(seen: Evidence, column: int, person: int | None) -> bool:
+    """Tell measurements, dates and free text, which would make a skill of nearly every value."""
+    answers, kind = seen.answers(column), seen.kind(column)
+    is_titled = names(seen.titles[column]) or _CLASS.search(seen.titles[column])
+    if kind not in (Kind.NUMBERS, Kind.WORDS) or seen.may_list(column):
+        return False
+    if seen.has_times(column) or not seen.has_names(column):
+        return True
+    if is_titled or (person is not None and 10 * seen.repeats(person) > len(seen.table)):
+        return False  # a long table, whose skills may be numbered
+    if kind == Kind.WORDS and not all(map(_QUANTITY.fullmatch, answers[:1000])):
+        is_unique = len(answers) > _FEW_PEOPLE and 10 * seen.repeats(column) < len(answers)
+        return is_unique and not lists.likeliest_separator(answers) and not doubtful_separator(answers)
+    if len(answers) <= min(_FEW_PEOPLE, len(seen.table) / 5):
+        return False
+    classes = [{*map(str, range(first, first + len(answers)))} for first in (0, 1)]
+    return {*map(without_point, answers)} not in classes or not seen.repeats(column)
 
 
 def _is_flag(seen: Evidence, column: int) -> bool:
@@ -90,17 +145,21 @@ def unlabelled_lists(seen: Evidence, free: list[int], *, is_list: bool) -> list[
     return skills if (is_ragged or is_even_list) and _are_one_list(seen, skills) else []
 
 
-def find_separators(seen: Evidence, skills: list[int], *, is_long: bool) -> list[str]:
-    cells = list(dict.fromkeys(text for column in skills for text in seen.answers(column)))
-    separator = lists.likeliest_separator(cells)
-    if is_long or len(skills) > 1:  # a cell is then likely to be one name, which may have a comma in it
-        return [separator] if lists.are_lists(cells) else []
-    if not separator and (mark := lists.doubtful_separator(cells)):
-        what = "spaces" if mark == " " else repr(mark)
-        doubt = f"{what} may separate the skills in {samples(seen.table, skills[0])}"
-        meanings = {mark: "each part is a skill", "": "a cell is one"}
-        raise ask_for_value(seen.table.source, doubt, "separator", meanings)
-    return [separator] if separator else []
+def require_one_vocabulary(seen: Evidence, columns: list[int], skills: Sequence[str]) -> None:
+    """Refuse columns whose equal values mean different things, such as a status of 1 and a gender of 1."""
+    table = seen.table
+    coded = [c for c in columns[:50] if not names(seen.titles[c]) and not seen.may_list(c)]
+    for one, other in combinations(coded, 2):
+        if not (common := set(seen.answers(one)).intersection(seen.answers(other), skills)):
+            continue
+        left, right, _ = joined(table[one], table[other])
+        is_twice = (table[one].where(common.__contains__) & (left == right)).mean() > 5 * _ODD_ROWS
+        if is_twice or (seen.stems[one] != seen.stems[other] and all(map(is_number, common))):
+            raise InputError(
+                f"{table.source}: the columns {table.title(one)} and {table.title(other)} both have "
+                f"{min(common)[:40]!r}, which would be one skill; give {option('form', 'list')} if it is, "
+                f"or else take each column with {attribute_in_profile()}"
+            )
 
 
 def _series(seen: Evidence, first: int, free: list[int]) -> list[int]:
@@ -127,3 +186,45 @@ def _are_one_list(seen: Evidence, columns: list[int]) -> bool:
         if (seen.is_answered(other) & (~seen.is_answered(one) | (left == right))).mean() > _ODD_ROWS:
             return False
     return any(seen.shared(one, other) for one, other in combinations(columns[:4], 2))
+
+
+class Selection(NamedTuple):
+    columns: list[int]
+    is_by_pattern: bool = False
+
+
+def select_columns(seen: Evidence, wanted: Sequence[str | int], person: int | None) -> Selection:
+    columns, is_by_pattern = [], False
+    for name in wanted:
+        if matched := [column for column in _matching(seen, str(name).strip()) if column != person]:
+            columns += _without_free_text(seen, matched)
+            is_by_pattern = True
+        else:
+            columns.append(seen.table.find(name))
+    return Selection(list(dict.fromkeys(columns)), is_by_pattern)
+
+
+def _matching(seen: Evidence, name: str) -> list[int]:
+    """Return the columns that `name` stands for, unless it is one column's title or number."""
+    titles, name = [title.casefold() for title in seen.titles], name.casefold()
+    if name in titles or name.isdecimal() or not name:
+        return []
+    if (ends := re.fullmatch(r"(\d{1,9})-(\d{1,9})", name)) and 1 <= int(ends[1]) <= int(ends[2]) <= len(
+        titles
+    ):
+        return list(range(int(ends[1]) - 1, int(ends[2])))
+    # Only * is special, since titles are full of ? and [ ]. The prefix Q1 does not take Q10.
+    ending = r"\Z" if "*" in name else r"(?![^\W_])" * name[-1].isalnum()
+    pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name))) + ending, re.DOTALL)
+    question = name.removesuffix("_*")  # Q7_* takes Q7 too, where Qualtrics lists the ticked options
+    matched = [c for c, title in enumerate(titles) if title and (pattern.match(title) or title == question)]
+    return matched or [column for column, option in seen.options.items() if option.name.casefold() == name]
+
+
+def _without_free_text(seen: Evidence, columns: list[int]) -> list[int]:
+    is_wide = len(seen.of_kind(columns, Kind.MARKS)) > 1
+    free = [c for c in columns if seen.is_free_text(c) and (is_wide or seen.titles[c].endswith("_TEXT"))]
+    if not 0 < len(free) < len(columns):
+        return columns
+    log.warning(f"{seen.table.source}: left out free text: {some([*map(seen.table.title, free)])}")
+    return [column for column in columns if column not in free]

@@ -13,7 +13,7 @@ _SKILLS = re.compile(
     "(skill|skillset|tag|language|lang|tool|technology|technologie|competence|competency|competencie|expertise|"
     "interest|genre|group|circle|label|topic|category|categorie|keyword|hobby|hobbie)s?"
 )
-_AMOUNT = re.compile("value|weight|count|n|num|number|total|level|years|rating|score|share|freq(uency)?")
+_AMOUNT = re.compile("value|weight|count|n|num|number|total|level|years|rating|sign|score|share|freq(uency)?")
 
 
 class Identifies(IntEnum):

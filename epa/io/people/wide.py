@@ -11,7 +11,7 @@ from epa.io.people import marks
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.titles import Identifies, Names, is_amount, is_untitled, names
 from epa.io.tables.headers import TOTAL, some
-from epa.io.tables.questions import ask, columns_option, skills_choice
+from epa.io.tables.questions import ask, attribute_in_profile, columns_option, skills_choice
 from epa.spelling import option
 
 _NOT_APPLICABLE = re.compile(r"(?i)(not|n['’]t) appl")  # an answer to a question, where a skill has a tick
@@ -99,11 +99,15 @@ def _is_only_reading(seen: Evidence, free: list[int], found: list[int], person: 
         if is_amount(seen.titles[found[0]]) and others:
             return False
         return not rivals and not seen.of_kind(rest, Kind.WORDS)
-    if rivals:
+    # Columns that each hold the name of their own option, where it was ticked, are a question too.
+    ticked = [c for c in seen.of_kind(others, Kind.WORDS) if c not in seen.options and seen.sole_answer(c)]
+    varied = [c for c in ticked if len(seen.table[c].values) > 1 and seen.is_answered(c).sum() > 1]
+    options = [ticked] * (len(varied) > 1)
+    if rivals or options:
         choices = [skills_choice(seen.table, columns) for columns in _by_question(seen, found)]
         if not seen.options:
             choices = [(option("form", "wide"), choices[0][1])]
-        choices += [skills_choice(seen.table, [column]) for column in rivals]
+        choices += [skills_choice(seen.table, columns) for columns in [*options, *([c] for c in rivals)]]
         raise ask(
             seen.table.source, "the skills could be the columns of marks, or the text of another", choices
         )
@@ -140,5 +144,6 @@ def _stray_error(seen: Evidence, column: int) -> InputError:
     text = table[column].at(row)[:60]
     return InputError(
         f"{table.place(row)}: column {table.title(column)} is {text!r}; give 0 or 1, or yes or no, or add "
-        f"{option('missing', text)} if it means no, or choose other columns with {columns_option()}"
+        f"{option('missing', text)} if it means no, or choose other columns with {columns_option()}; "
+        f"a class is for {attribute_in_profile()}"
     )

@@ -85,8 +85,7 @@ def _item(value: Any) -> str:
 def table_of_columns(titles: Sequence[str] | None, columns: Sequence[Sequence[Any]], source: str) -> Table:
     if not columns or len(set(map(len, columns))) > 1 or (titles and len(titles) != len(columns)):
         raise InputError(f"{source} holds no table; give a list of records, or columns of one length")
-    sheet = Sheet(source)
-    sheet.unit = "record"
+    sheet = Sheet(source, unit="record")
     header, numbers = list(map(tidy, titles)) if titles else None, range(1, len(columns[0]) + 1)
     return Table(sheet, header, len(columns), numbers, lambda c: Column.of(map(json_cell, columns[c])))
 

@@ -1,7 +1,7 @@
 """The matrices and lists of names of a MATLAB file of level 5, as `save -v6` and `-v7` write them.
 
-SciPy's `loadmat` trusts the sizes and type codes in a file, so a damaged one can exhaust the memory or crash
-the process. Here each array is a view of bytes that are already in memory.
+SciPy's `loadmat` trusts the sizes and type codes in a file, so one damaged byte can exhaust the memory or
+crash the process. Here each array is a view of bytes that are already in memory.
 """
 
 import zlib

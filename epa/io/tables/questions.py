@@ -8,7 +8,7 @@ from typing import Any
 from epa.errors import InputError
 from epa.io.tables.headers import some
 from epa.io.tables.table import Table
-from epa.spelling import option
+from epa.spelling import command, option
 
 _SHOWN_CHOICES = 12
 _SHOWN_LETTERS = 40
@@ -57,6 +57,14 @@ def skills_choice(table: Table, columns: Sequence[int]) -> Choice:
 
 def columns_option(value: object = ...) -> str:
     return option("columns", value, flag="column")
+
+
+def attribute_option(value: object = ...) -> str:
+    return option("attributes", value, flag="attribute")
+
+
+def attribute_in_profile() -> str:
+    return f"{attribute_option()} of {command('profile')}"
 
 
 def samples(table: Table, column: int) -> str:

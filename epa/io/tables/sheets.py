@@ -35,10 +35,9 @@ class Row(NamedTuple):
 class Sheet:
     """A worksheet's rows, blank ones included."""
 
-    unit = "row"
-
-    def __init__(self, source: str, cells: Sequence[list[str]] = ()) -> None:
+    def __init__(self, source: str, cells: Sequence[list[str]] = (), *, unit: str = "row") -> None:
         self.source = source
+        self.unit = unit  # what messages call a row
         self._cells = cells
 
     def raw_rows(self) -> Iterator[Row]:
@@ -79,10 +78,8 @@ class Sheet:
 class TextSheet(Sheet):
     """The rows of UTF-8 text. A comment is a blank row."""
 
-    unit = "line"
-
     def __init__(self, source: str, data: bytes, separator: str | None = None) -> None:
-        super().__init__(source)
+        super().__init__(source, unit="line")
         if declared := re.match(rb'"?sep=([\t!-~])"?[,;]*(?=\n)', data, re.IGNORECASE):
             data, separator = data[declared.end() :], separator or declared[1].decode()
         self.data = data.rstrip(b" \n") if data[-2:].isspace() else data

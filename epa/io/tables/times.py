@@ -22,7 +22,17 @@ _TITLE = re.compile(
 )
 _NO_TIME = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "?", "\\n"}
 _DATE_IN_DIGITS = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")  # 20240131
+_DATE_OR_TIME = re.compile(  # how one starts: 2024-01-31, 1/31/24, 9:30, 31 Jan 2024, Wed Jan 31
+    r"(?i)\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}(?![\d.-])|\d\d?:\d\d|"
+    r"(\w{3,9},? )?(\d\d?[ -]MONTH[ -]\d\d|MONTH \d\d?,? \d\d)".replace(
+        "MONTH", r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+    )
+)
 _SECONDS_PER_DAY = 86_400
+
+
+def is_date_or_time(text: str) -> bool:
+    return bool(_DATE_OR_TIME.match(text))
 
 
 def time_column(table: Table, reading: TimeReading) -> int | None:

@@ -173,7 +173,11 @@ DECLARATIONS = [
     ("Source,Target,Type\n1,2,Undirected\n3,2,Directed\n", {"12", "21", "32"}),
     ("*Vertices 3\n*Arcslist\n3 2\n*Edges\n1 2\n", {"12", "21", "32"}),
     ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n3 2\n", {"12", "32"}),
-    ("graph [ edge [ source 1 target 2 ] edge [ source 3 target 2 ] directed 1 ]", {"12", "32"}),
+    (
+        "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 1 target 2 ] "
+        "edge [ source 3 target 2 ] edge [ source 3 target 2 ] directed 1 ]",
+        {"12", "32"},
+    ),
     (
         GRAPHML.format(
             "undirected", '<edge source="1" target="2"/><edge source="3" target="2" directed="true"/>'
@@ -254,8 +258,15 @@ def test_edge_lists_in_xlsx_and_parquet(tmp_path):
     ("content", "said"),
     [
         ("a b\nb a\na a\nb c\n", "dropped 1 self-loop and 1 duplicate edge"),
-        ("Hero,Villain\na,b\nb,c\n", "'Hero Villain' as an edge; if it is a header"),
-        ("1 2 3\n2 3 1\n3 1 2\n", "if each line is a node and its neighbours"),
+        ("source,target,weight,time\na,b,1,5\n", "left unused: 'weight', 'time'"),
+        ("1 2 1 900\n1 3 -1 901\n2 3 0 902\n", "line 2: column 3 is zero or negative (2 of 3)"),
+        ("source,target,rating\na,b,0.5\nb,c,0.0\n", "line 3: column 'rating' is zero or negative"),
+        ("a b {'weight': -2}\n", "'weight' is zero or negative"),
+        ("*Vertices 2\n*Edges\n1 2 -1\n", "'weight' is zero or negative"),
+        (",a,b\na,0,-3\nb,-3,0\n", "'weight' is zero or negative"),
+        ('[["a", "b", 0.5]]', "left unused: 'weight'"),
+        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 7\n", "left unused: 'weight'"),
+        ("1 2 3\n2 3 4\n3 4 1\n4 1 2\n", "if each line is a node and its neighbours"),
         ("4 3\n1 2\n2 3\n3 4\n", "if it gives the numbers of nodes and edges"),
         ("3 4\n1 2\n2 3\n1 3\n3 1\n", "as the numbers of nodes and edges"),
         ("# Nodes: 2 Edges: 5\n1 2\n", "declares 5 edges and lists 1"),
@@ -297,10 +308,10 @@ def test_options_settle_what_is_in_doubt(read):
         ("*Vertices 99999999999\n", "past the limit"),
         ("# Nodes: 5 Edges: 99999999999\n1 2\n", "past the limit"),
         ("%%MatrixMarket matrix coordinate real general\n99999999 99999999 1\n1 2 1\n", "past the limit"),
-        ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n", "declares 2 entries and holds 1"),
+        ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n", "Truncated file"),
         ("%%MatrixMarket matrix coordinate real general\n3 2 1\n1 2 1\n", "square"),
-        ("graph [ node [ id 1 ]", "no whole graph"),
-        ("graph [\nedge [ source 1 ] ]", "line 2: the edge has no target"),
+        ("graph [ node [ id 1 ]", "not readable GML.*EOF"),
+        ("graph [\nedge [ source 1 ] ]", "edge #0 has no .target"),
         ("<graphml><graph>\n<node id='1'>", "line 2: no element found"),
         (GRAPHML.format("directed", "<hyperedge/>"), "hyperedge"),
         ('<!DOCTYPE g [<!ENTITY a "b">]>' + GRAPHML.format("directed", '<node id="&a;"/>'), "never expanded"),

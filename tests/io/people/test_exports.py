@@ -232,7 +232,7 @@ ASKED = {
     "a flag called skill": ("id,Skill,Name\n7,Y,Clay\n7,N,Loom\n8,Y,Clay\n", "columns='Name'"),
     "an unusual separator": ("id,skills\n" + rows("{n},{list}", between="::"), "separator='::'"),
     "objects of levels in a cell": ("id\tskills\n1\t{'Clay': 3, 'Loom': 1}\n", "nested list or object"),
-    "two separators and no header": ("Ann,R;C;Go\nBo,Go;R;C\nCy,C;Go;R\n", "put the header person,skills"),
+    "two separators and no header": ("Ann,R;C;Go\nBo,Go;R;C\nCy,C;Go;R\n", "give separator=';'"),
     "unknown ticks without ids": (f"{titles('{}')}\n" + rows("{marks}", "on", ""), "columns='1-3'"),
     "YAML": ("Ann:\n  - Clay\n", "is YAML"),
     "an option in two spellings": (
