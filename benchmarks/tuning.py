@@ -1,7 +1,8 @@
 """Print the tables of docs/tuning.md: the diagonal's weight, the paper's stop rules, and our defaults.
 
-    python benchmarks/tuning.py FOLDER [weights] [stopping] [auto] [annealing] [tabu] [late-acceptance]
+    python benchmarks/tuning.py FOLDER [PART ...]
 
+A part is weights, stopping, tolerance, or one of the solvers auto, annealing, tabu and late-acceptance.
 The studies are kept in FOLDER, so the same command resumes. Budgets are in evaluations, and time is CPU time.
 """
 
@@ -20,6 +21,7 @@ from epa.io.config import Config, Weighting
 from epa.model.pattern import root_mean_errors
 
 DRAWS, FRESH_SEED = 32, 100
+TOLERANCE = 0.02  # of the co-occurrence error
 FACTORS = 0.1, 0.3, 0.5, 2, 3, 10  # of the diagonal's default weight
 BUDGETS = {"auto": 3e6, "annealing": 3e6, "tabu": 3e6, "late-acceptance": 1e4}  # a run's evaluations
 STUDY = {"seeds": 1, "held_out": 2, "workers": 1, "report": False}  # `against` makes the real test
@@ -86,6 +88,26 @@ def stopping_rows(name, folder):
         yield f"`{name}`", label, written or "The paper's", *ratios(config, "error", "evaluations")
 
 
+def tolerance_rows(solver, folder):
+    suite = epa.load_suite("clustered")
+    study = epa.tune(
+        suite,
+        solver,
+        tune="stopping",
+        cooccurrence_tolerance=TOLERANCE,
+        trials=20,
+        out=folder / f"tolerance-{solver}",
+        **STUDY,
+    )
+    draws = suite.draw(DRAWS)
+    plain = logs_of(draws, Config(solver=solver))
+    for label, config in ("Implied threshold", study.config_of(0)), ("Tuned from there", study.config):
+        logs = logs_of(draws, config)
+        kept = logs.cooccurrence_error <= np.log(TOLERANCE + SHIFTS["cooccurrence_error"])
+        effort = interval(*ratio_with_interval(logs.evaluations - plain.evaluations))
+        yield label, effort, f"{kept.sum()} of {DRAWS}"
+
+
 def solver_row(solver, folder):
     suite, stop = epa.load_suite(MIXED), epa.Stop(evaluations=BUDGETS[solver])
     trials = 12 if solver in ("auto", "late-acceptance") else 30  # they have fewer parameters
@@ -102,6 +124,9 @@ def main(folder, parts):
     if "stopping" in parts:
         rows = (row for suite in ("paper", "clustered", "noisy") for row in stopping_rows(suite, folder))
         print_table(("Suite", "Rules", "Threshold; stall; budget", "Error", "Evaluations"), rows)
+    if "tolerance" in parts:
+        rows = tolerance_rows("local-search", folder)
+        print_table(("Rules", "Evaluations", "Runs within the tolerance"), rows)
     if solvers := [solver for solver in BUDGETS if solver in parts]:
         rows = (solver_row(solver, folder) for solver in solvers)
         print_table(("Best on training", "Evaluations", "Error", "CPU time"), rows)
@@ -110,4 +135,4 @@ def main(folder, parts):
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    main(Path(sys.argv[1]), sys.argv[2:] or ["weights", "stopping", *BUDGETS])
+    main(Path(sys.argv[1]), sys.argv[2:] or ["weights", "stopping", "tolerance", *BUDGETS])
