@@ -1,12 +1,12 @@
 """`epa.generate`: the main job. All that can be refused is refused before the search."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Never
 
 from numpy.typing import ArrayLike
 
 from epa.arcs.shape import Shape
-from epa.errors import require_seed
+from epa.errors import require_seed, unknown
 from epa.growth.presets import Arrivals
 from epa.io.atomic import PathLike
 from epa.io.config import Config
@@ -14,7 +14,7 @@ from epa.io.profiles import Profile
 from epa.job.fit import Fit
 from epa.job.inputs import graph_from, require_times_to_read, target_from
 from epa.job.like import network_like
-from epa.job.options import Options, suggesting_options
+from epa.job.options import Options
 from epa.job.request import Request
 from epa.model.matrix import Matrix
 from epa.model.problem import EPA
@@ -26,7 +26,6 @@ from epa.search.solver import Solver
 from epa.search.stop import Stop
 
 
-@suggesting_options
 def generate(
     target: Matrix | ArrayLike | Mapping[str, float] | PathLike | None = None,
     *,
@@ -74,6 +73,7 @@ def generate(
     force: bool = False,
     progress: Show | None = None,
     command: Sequence[str] | None = None,
+    **options: Never,
 ) -> Network:
     """Return a network whose endorsements match a target, or the twin of a profile.
 
@@ -129,6 +129,8 @@ def generate(
         Called now and then with the stage's name and the share of it that is done, or None.
     command : sequence of str, optional
         A command line to put on the result's record.
+    **options
+        There are no others. A misspelt keyword raises an `InputError` that names the nearest one.
 
     Returns
     -------
@@ -150,6 +152,8 @@ def generate(
     [40, 25]
     """
     chosen = Options({**locals(), "unscaled": unscaled or None})
+    for name in options:
+        raise unknown("option", name, sorted(chosen.values.keys() - {"options"}))
     require_times_to_read(graph, chosen)
     require_seed(seed)
     request = Request(graph, chosen, seed, progress or show_nothing, out, force)

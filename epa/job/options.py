@@ -1,14 +1,9 @@
 """The keyword options of `epa.generate`, sorted into the dataclasses that check them."""
 
-import functools
-import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
-
-from epa.arguments import Parameters, Returned
-from epa.errors import unknown
 
 Group = TypeVar("Group")
 
@@ -31,20 +26,6 @@ class Options:
 
     def build(self, group: type[Group]) -> Group:
         return group(**self.given(group))
-
-
-def suggesting_options(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
-    """Answer an unknown keyword with the nearest of the function's own, in an `InputError`."""
-    known = inspect.signature(function).parameters
-
-    @functools.wraps(function)
-    def checking(*arguments: Parameters.args, **options: Parameters.kwargs) -> Returned:
-        for name in options:
-            if name not in known:
-                raise unknown("option", name, known)
-        return function(*arguments, **options)
-
-    return checking
 
 
 def is_path(value: object) -> bool:
