@@ -32,6 +32,7 @@ def date_endorsements(graph: Graph, arcs: Arcs, seed: int) -> Times:
     edges = graph.times
     arrivals = _draw_arrivals(graph.degrees, rng) if edges is None else np.empty(0)
     end = PERIOD_DAYS if edges is None else edges.values.max()
+    in_seconds = edges is not None and edges.on_calendar and not (edges.values % 1).any()
     for block in blocks(len(values)):
         endorser, endorsee, _ = arcs.take(block)
         if edges is None:
@@ -39,7 +40,8 @@ def date_endorsements(graph: Graph, arcs: Arcs, seed: int) -> Times:
         else:
             start = edges.values[graph.edge_positions(endorser, endorsee)]
         moments = end - (end - start) * _shares_left(pair_keys(endorsee, endorser), rng)
-        values[block] = np.clip(moments.round(_decimals(end - start.min())), start, end)
+        decimals = 0 if in_seconds else _decimals(end - start.min())
+        values[block] = np.clip(moments.round(decimals), start, end)
     return Times(values, "number" if edges is None else edges.unit)
 
 

@@ -39,6 +39,7 @@ def until(network: Dated, moment: object) -> Dated:
         nodes, skills = holding_pairs(network.result.holdings)
         expertise = read_only(network.expertise[present[nodes] & held[position[nodes], skills]])
         reached["expertise"] = _correlation(expertise, held, without(arcs, spam.arcs) if spam else arcs)
+    is_cut = graph.n_edges < network.graph.n_edges or not made.all()
     return replace(
         network,
         result=_result_with(network.result, graph, held),
@@ -51,7 +52,7 @@ def until(network: Dated, moment: object) -> Dated:
         spam=spam,
         profile=None,  # it describes the finished network
         provenance={},
-        as_of=times.shown(time),
+        as_of=times.shown(time) if is_cut or network.as_of is None else network.as_of,
     )
 
 

@@ -37,6 +37,8 @@ class Times(NamedTuple):
     def rounded(self) -> Times:
         """Drop what the unit cannot show, so that the times stay the same when they are saved."""
         values = np.asarray(self.values, np.float64)
+        if self.unit == "whole" and np.abs(values).max(initial=0) >= 2**63:  # too large for an integer
+            return Times(read_only(values), "number")
         if self.unit == "whole":
             values = np.floor(values)
         elif self.unit == "date":

@@ -128,8 +128,9 @@ def _write_tgb(path: Path, chosen: Selection) -> None:
     from pyarrow import csv
 
     # The scale comes from all the times, so that the tables of single skills agree.
-    whole = _whole_times(require_times(chosen.network))[rows_for(chosen.network, chosen.skill)]
-    order, titles = np.argsort(whole, kind="stable"), ["timestamp", "head", "tail", "relation_type"]
+    times, chosen_rows = require_times(chosen.network), rows_for(chosen.network, chosen.skill)
+    whole, order = _whole_times(times)[chosen_rows], np.argsort(times.values[chosen_rows], kind="stable")
+    titles = ["timestamp", "head", "tail", "relation_type"]
     with path.open("wb") as file:
         file.write((",".join(titles) + "\n").encode())
         for block in blocks(len(order)):
@@ -142,6 +143,8 @@ def _write_tgb(path: Path, chosen: Selection) -> None:
 def _whole_times(times: Times) -> Ints:
     """Return seconds since 1970, or numbers times the least power of ten that makes them whole."""
     scale, largest = 1, float(np.abs(times.values).max(initial=0))
+    if largest >= 2**63:
+        raise InputError(f"the time {largest:g} is too large for TGB's whole timestamps; export to parquet")
     while not times.on_calendar and scale < 10**_MOST_DECIMALS and largest * scale * 10 < _LARGEST_EXACT:
         if (np.rint(times.values * scale) / scale == times.values).all():
             break

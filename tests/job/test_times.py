@@ -55,6 +55,16 @@ def test_a_graphs_own_times_are_used(cli):
     assert pd.read_csv("out/endorsements.csv").time.between("2020-02-03", "2022-02-05").all()
 
 
+@pytest.mark.parametrize(
+    ("first", "last", "form"),
+    [("2020-01-01T10:00:00", "2020-01-01T11:00:00", r".*:\d\d:\d\d"), (1e300, 2e300, r"[\d.]+e\+300")],
+)
+def test_endorsements_are_dated_in_the_form_of_the_edges(first, last, form, tmp_path):
+    graph = nx.Graph([(0, 1, {"time": first}), (1, 2, {"time": last})])
+    epa.generate([[1.0]], graph=graph, times=True, out=tmp_path / "out", **QUICK)
+    assert pd.read_csv(tmp_path / "out/endorsements.csv", dtype=str).time.str.fullmatch(form).all()
+
+
 def test_a_graph_without_times_gets_the_stated_visits_and_arrivals():
     graph = epa.grow(nodes=3000)
     network = epa.endorse(result_on(graph, 4, 0.9), mean_endorsers=4, times=True)
@@ -80,6 +90,7 @@ def test_until_keeps_what_was_there(tmp_path):
     )
     past.save(tmp_path / "out")
     assert epa.verify(tmp_path / "out") and epa.load(tmp_path / "out").as_of == "30"
+    assert (past.until(20).as_of, past.until(40).as_of) == ("20", "30")
     assert network.until(99).result.delta == network.result.delta
 
 
