@@ -16,7 +16,7 @@ from memory import gigabytes, own_peak
 import epa
 
 SIZES = "100000x100", "1000000x100", "100000x1000"
-SKILLS_A_NODE = 9
+SKILLS_PER_NODE = 9
 SHAPED = {"mean_endorsers": 3, "reciprocity": 0.33, "homophily": 1.6}
 
 
@@ -32,7 +32,7 @@ def solved(nodes, skills):
     rng = np.random.default_rng(0)
     shares = np.geomspace(1, 30, skills)
     held = np.empty((nodes, skills), bool)
-    for skill, share in enumerate(shares * SKILLS_A_NODE / shares.sum()):
+    for skill, share in enumerate(shares * SKILLS_PER_NODE / shares.sum()):
         held[:, skill] = rng.random(nodes) < share
     graph = epa.grow("linkedin", nodes=nodes)
     target = epa.EPA(graph, np.eye(skills)).pattern(held)

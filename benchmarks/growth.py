@@ -8,7 +8,7 @@ from cases import print_table, two_digits
 
 import epa
 
-EDGES_A_NODE = 4  # about what `linkedin` gives
+EDGES_PER_NODE = 4  # about what `linkedin` gives
 
 
 def seconds(function, repeat=3):
@@ -17,10 +17,10 @@ def seconds(function, repeat=3):
 
 def row(nodes):
     edges = epa.grow("linkedin", nodes=nodes).n_edges
-    theirs = edges // EDGES_A_NODE
+    theirs = edges // EDGES_PER_NODE
     ours = seconds(lambda: epa.grow("linkedin", nodes=nodes))
-    barabasi = seconds(lambda: igraph.Graph.Barabasi(theirs, EDGES_A_NODE))
-    clustered = seconds(lambda: nx.powerlaw_cluster_graph(theirs, EDGES_A_NODE, 0.5, seed=0), repeat=1)
+    barabasi = seconds(lambda: igraph.Graph.Barabasi(theirs, EDGES_PER_NODE))
+    clustered = seconds(lambda: nx.powerlaw_cluster_graph(theirs, EDGES_PER_NODE, 0.5, seed=0), repeat=1)
     others = (f"{two_digits(other)} s ({two_digits(other / ours)}×)" for other in (barabasi, clustered))
     return f"{nodes:,}", f"{edges:,}", f"{two_digits(ours)} s", *others
 

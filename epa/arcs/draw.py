@@ -9,7 +9,7 @@ from epa.compiled.draws import draw_below, stream_from
 from epa.compiled.jit import helper, kernel
 from epa.model.graph import Adjacency
 
-_NODES_A_CALL = 20_000  # Ctrl-C is heard between calls
+_NODES_PER_CALL = 20_000  # Ctrl-C is noticed between calls
 
 
 def draw_arcs(
@@ -20,7 +20,7 @@ def draw_arcs(
     endorser, skill = np.empty(firsts[-1], np.int32), np.empty(firsts[-1], np.int16)
     pools, stream = Adjacency(pools.starts.copy(), pools.nodes.copy()), stream_from(rng)
     scratch = np.empty((3, held.shape[1]), np.int64)
-    for block in blocks(len(held), _NODES_A_CALL):
+    for block in blocks(len(held), _NODES_PER_CALL):
         ends = slice(block.start, block.stop + 1)
         rows = read_only(np.ascontiguousarray(held[block]))
         _draw(rows, firsts[ends], pools.starts[ends], pools.nodes, use_all, endorser, skill, scratch, stream)

@@ -21,9 +21,9 @@ from epa.spelling import option
 
 _HEADROOM = 1.25  # with no room to spare, every neighbour would have to endorse every holding
 _NOTICEABLE = 0.25  # endorsers; a smaller departure from the default mean needs no note
-_MOVED_BY_SPAM = "mean_endorsers", "reciprocity", "homophily", "spam"  # the last, where it meets honest arcs
-_MOST_DRAWS = 6  # a bound on the time; one or two are the rule
-_GAIN = 0.8  # a miss that does not shrink to this share of itself is as small as it will get
+_MOVED_BY_SPAM = "mean_endorsers", "reciprocity", "homophily", "spam"  # spam itself, if arcs coincide
+_MOST_DRAWS = 6  # a bound on the time; one or two are usually enough
+_GAIN = 0.8  # another draw is tried only if the last one shrank a miss to this share
 
 log = logging.getLogger("epa")
 
@@ -94,7 +94,7 @@ def _honest_network(result: Result, shape: Shape, seed: int, draw: Draw | None) 
 
 
 def _network_with_spam(result: Result, shape: Shape, seed: int) -> Endorsed:
-    """Spam moves what the other options measure, so aim off by each miss for as long as that helps."""
+    """Spam shifts what the other options measure. Correct each aim by its miss and redraw, while it helps."""
     goals = {
         name: goal for name, goal in shape.asked().items() if goal is not None and name in _MOVED_BY_SPAM
     }
@@ -103,7 +103,7 @@ def _network_with_spam(result: Result, shape: Shape, seed: int) -> Endorsed:
     while True:
         network, draws = _draw_with_spam(result, aim, seed), draws + 1
         misses = {name: goal - (network.reached[name] or 0) for name, goal in goals.items()}
-        misses["spam"] = min(misses["spam"], 0)  # too little is for want of holders, and no aim helps that
+        misses["spam"] = min(misses["spam"], 0)  # too little spam means too few holders, which no aim cures
         gaining = {
             name: miss for name, miss in misses.items() if abs(miss) < _GAIN * before.get(name, np.inf)
         }

@@ -19,10 +19,10 @@ from epa.model.ranks import by_skill, mean_spearman, places, spearman
 Normals: TypeAlias = NDArray[np.float32]  # a standard normal value for each holding
 
 STEPS = 100_000  # expertise has five decimals, which any spreadsheet keeps
-_TALENT = 0.5  # the share of the noise's variance that a person's skills have in common
-_HALO = 0.3  # the weight of a person's mean standing in a reputation, which about matches _TALENT
-_CLASSES_A_DOUBLING = 4  # of degree; up to 6, each degree is a class of its own
-_STEADYING = 5  # standard values that each group is imagined to have besides its own
+_SHARED_NOISE = 0.5  # the share of the noise's variance that a person's skills have in common
+_HALO = 0.3  # the weight of a person's mean standing; it correlates their skills about as the noise does
+_CLASSES_PER_DOUBLING = 4  # of degree; up to 6, each degree is a class of its own
+_PRIOR_SIZE = 5  # a group's mean and variance are shrunk to 0 and 1, as if by so many more values
 _SAMPLE = 200_000  # holdings on which the mixture is chosen; they give the correlation to about 0.002
 _BISECTIONS = 14  # finer than that sample can tell
 _TAIL = 1e-7  # keeps a quantile off 0 and 1, whose normal scores are infinite
@@ -35,7 +35,7 @@ def draw_expertise(
     node, skill = holding_pairs(held)
     if not len(node):
         return read_only(np.empty(0)), None
-    classes = (_CLASSES_A_DOUBLING * np.log2(np.maximum(degrees, 1))).astype(np.int16)[node]
+    classes = (_CLASSES_PER_DOUBLING * np.log2(np.maximum(degrees, 1))).astype(np.int16)[node]
     reputation = _reputation(node, _standing(endorsers, classes, _noise(node, rng)), classes)
     noise, holders = _standardised(_noise(node, rng), classes), by_skill(skill, held.shape[1])
     del node, skill, classes
@@ -48,8 +48,8 @@ def draw_expertise(
 
 def _noise(node: Nodes, rng: np.random.Generator) -> Normals:
     noise = rng.standard_normal(len(node), np.float32)
-    noise *= (1 - _TALENT) ** 0.5
-    noise += (_TALENT**0.5 * rng.standard_normal(node[-1] + 1, np.float32))[node]
+    noise *= (1 - _SHARED_NOISE) ** 0.5
+    noise += (_SHARED_NOISE**0.5 * rng.standard_normal(node[-1] + 1, np.float32))[node]
     return noise
 
 
@@ -76,9 +76,9 @@ def _reputation(node: Nodes, standing: Normals, classes: NDArray[np.int16]) -> N
 
 def _standardised(values: Normals, groups: NDArray[np.int16]) -> Normals:
     """Bring each group to about mean 0 and variance 1, in place; a group of a few is moved less."""
-    sizes = np.bincount(groups) + _STEADYING
+    sizes = np.bincount(groups) + _PRIOR_SIZE
     values -= (_sums(groups, values) / sizes).astype(np.float32)[groups]
-    values /= np.sqrt((_sums(groups, np.square(values)) + _STEADYING) / sizes).astype(np.float32)[groups]
+    values /= np.sqrt((_sums(groups, np.square(values)) + _PRIOR_SIZE) / sizes).astype(np.float32)[groups]
     return values
 
 

@@ -16,16 +16,18 @@ from epa.compiled.draws import stream_from
 from epa.model.graph import Adjacency, Graph
 
 _TOLERANCE = 0.002  # of the goal
-_CHECKS = 16  # of the median, in each sweep over a small graph
-_MOST_UNCHECKED = 20_000  # neighbours read between checks on a large one, or the median would jump the goal
-_LEAD = 0.25  # aiming this share of the way past the goal crosses it soon; aiming at it only creeps up
-_MOST_SWEEPS = 40  # in a stage
+_CHECKS_PER_SWEEP = 16  # how often the median homophily is measured, on a small graph
+_MOST_UNCHECKED = 20_000  # neighbours read between checks on a large one, so as not to pass the goal unseen
+# Swaps aim past the goal by this share of the first gap, since the last steps to it would be slow.
+_OVERSHOOT = 0.25
+_MOST_ROUNDS = 40  # in a stage
 _LEAST_WORK = 30_000_000  # neighbours that may be read on any graph, however small: about a second
 _HEAT = 0.2  # the first temperature of a reheat, as a share of a bad swap's mean cost
 _FULLEST = 0.9  # of the most endorsements that any placement allows; the rest is freedom to swap
-_LEAST_SWEEP = 20_000  # neighbours that a sweep is reckoned to cost, for the calls that it takes
-_SWEEPS_A_PATIENCE = 30  # free sweeps that earn one more between two looks at the pace
-_MOST_PATIENCE = 20
+_LEAST_SWEEP = 20_000  # a sweep costs as much as reading this many neighbours, from the overhead of calls
+# Progress is judged once a round. A round has one sweep for each so many that fit in _LEAST_WORK.
+_ROUNDS_IN_LEAST_WORK = 30
+_MOST_SWEEPS_PER_ROUND = 20
 _LAST_STAGE_ROUNDS = 100  # the last stage goes on while a round gains 1 / this of what is missing
 _FIRST_REHEAT = 10  # sweeps
 _COOLED = 1e-3  # a reheat's last temperature, as a share of its first
@@ -67,18 +69,18 @@ class _Search:
         self.stream = stream_from(rng)
         self.sweep = 2 * (len(self.layout.neighbours) + len(self.layout.by_degree))
         self.best, self.best_gap = identity.copy(), self._gap()
-        self.lead = _LEAD * (goal - _median(self._ratios()))
+        self.overshoot = _OVERSHOOT * (goal - _median(self._ratios()))
         self.bad_cost = 0.0
 
     def steps(self) -> Iterator[None]:
-        """Yield after each batch of swaps. Each stage is less lifelike than the last, and reaches further."""
+        """Yield after each batch of swaps. Each stage allows more than the last, and is less realistic."""
         yield
         free_sweeps = _LEAST_WORK // max(self.sweep, _LEAST_SWEEP)
-        patience = int(np.clip(free_sweeps // _SWEEPS_A_PATIENCE, 1, _MOST_PATIENCE))
-        yield from self._descend(_Stage(alike=True, every_skill=True), patience)
-        yield from self._descend(_Stage(alike=False, every_skill=True), patience)
-        self.lead, last = 0.0, _Stage(alike=False, every_skill=False)
-        yield from self._descend(last, patience)
+        sweeps_per_round = int(np.clip(free_sweeps // _ROUNDS_IN_LEAST_WORK, 1, _MOST_SWEEPS_PER_ROUND))
+        yield from self._descend(_Stage(alike=True, every_skill=True), sweeps_per_round)
+        yield from self._descend(_Stage(alike=False, every_skill=True), sweeps_per_round)
+        self.overshoot, last = 0.0, _Stage(alike=False, every_skill=False)
+        yield from self._descend(last, sweeps_per_round)
         length, spent = _FIRST_REHEAT, 0  # a small graph has time for reheats, each longer than the last
         while (spent := spent + length) <= free_sweeps:
             heat = _HEAT * self.bad_cost
@@ -86,18 +88,18 @@ class _Search:
                 yield from self._sweep(last, temperature)
             length += length // 2
 
-    def _descend(self, stage: _Stage, patience: int) -> Iterator[None]:
-        """Sweep for as long as the pace promises to reach the goal, or in the last stage to gain at all."""
+    def _descend(self, stage: _Stage, sweeps_per_round: int) -> Iterator[None]:
+        """Sweep while the gain per round would reach the goal in the rounds that are left."""
         miss = self._miss()
-        for left in range(_MOST_SWEEPS, 0, -1):
-            for _ in range(patience):
+        for left in range(_MOST_ROUNDS, 0, -1):
+            for _ in range(sweeps_per_round):
                 yield from self._sweep(stage, 0.0)
             before, miss = miss, self._miss()
             if (before - miss) * (left if stage.every_skill else _LAST_STAGE_ROUNDS) <= miss:
                 return
 
     def _sweep(self, stage: _Stage, temperature: float) -> Iterator[None]:
-        work = min(1 + self.sweep // _CHECKS, _MOST_UNCHECKED)
+        work = min(1 + self.sweep // _CHECKS_PER_SWEEP, _MOST_UNCHECKED)
         for _ in range(self.sweep // work):
             objective = self._objective(stage, temperature)
             cost = swap_sets(self.placement, self.layout, objective, work, self.scratch, self.stream)
@@ -109,9 +111,9 @@ class _Search:
     def _objective(self, stage: _Stage, temperature: float) -> Objective:
         ratios, scale = self._ratios(), 4.0 * self.edges
         short = self.goal - _median(ratios)
-        if short * self.lead < 0:
-            self.lead /= -2
-        low, high = np.full((2, len(self.placement.ends)), (self.goal + self.lead) / scale)
+        if short * self.overshoot < 0:
+            self.overshoot /= -2
+        low, high = np.full((2, len(self.placement.ends)), (self.goal + self.overshoot) / scale)
         if not stage.every_skill:
             order = np.flatnonzero(self.placement.ends)[np.argsort(ratios, kind="stable")]
             outer = (len(order) - 1) // 2

@@ -10,8 +10,8 @@ from epa.compiled.draws import draw_below, draw_word
 from epa.compiled.jit import helper, kernel
 
 MOST_TOGGLED = 4  # by one move: two slots, and a substitute for each
-_SLOTS_A_RUN = 10_000  # a run is one slot longer for each so many in the graph
-_ROOM_SHARE = 100  # room for 1 / this of the endorsements is plenty
+_SLOTS_PER_RUN = 10_000  # a run is one slot longer for each so many in the graph
+_ROOM_SHARE = 100  # room to add or drop a hundredth of the endorsements is enough
 _WITH_REPLY = 3  # of eight moves, those that toggle the reply too; one more toggles any other slot
 _RUN = 64  # consecutive slots tried in a large graph, whose data lie together in memory
 _REPAIR_TRIES = 8  # a full scan would cost a hub its degree squared in each sweep
@@ -63,7 +63,7 @@ def activate(pairs: Pairs, sizes: Ints, stream: Bits) -> None:
 def rewire(pairs: Pairs, goal: float, total: int, moves: int, toggled: Ints, stream: Bits) -> None:
     """Try `moves` changes that leave room for exactly `total` endorsements (any number, if it is 0)."""
     totals, slots, slot = pairs.totals, len(pairs.active), 0
-    run = min(_RUN, 1 + slots // _SLOTS_A_RUN)
+    run = min(_RUN, 1 + slots // _SLOTS_PER_RUN)
     for move in range(moves):
         slot = (slot + 1) % slots if move % run else draw_below(stream, slots)
         gap, room = _gap(totals, goal), _room(totals, total)
@@ -71,7 +71,7 @@ def rewire(pairs: Pairs, goal: float, total: int, moves: int, toggled: Ints, str
             return
         count, legal = _propose(pairs, slot, toggled, stream)
         new_gap, new_room = _gap(totals, goal), _room(totals, total)
-        # Among equals, moves that make room let later ones gain.
+        # A move that gains nothing is kept unless it leaves later moves less room.
         better = new_gap < gap or (new_gap == gap and new_room >= min(room, total // _ROOM_SHARE))
         if not (legal and better and new_room >= 0):
             for index in range(count):

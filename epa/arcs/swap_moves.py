@@ -8,7 +8,7 @@ from epa.compiled.draws import draw_below, draw_exponential, draw_uniform
 from epa.compiled.jit import helper, kernel
 
 _RUN = 64  # consecutive nodes tried in a large graph, whose data lie together in memory
-_NODES_A_RUN = 1000  # a run is one node longer for each so many in the graph
+_NODES_PER_RUN = 1000  # a run is one node longer for each so many in the graph
 _ALIKE = 4  # alike nodes differ by at most 1 / this in degree, or in rank from the top
 
 
@@ -61,7 +61,7 @@ def swap_sets(
     costs, costly, nodes = 0.0, 0, len(layout.rank)
     while work > 0:
         first = draw_below(stream, nodes)
-        for place in range(first, first + min(_RUN, 1 + nodes // _NODES_A_RUN)):
+        for place in range(first, first + min(_RUN, 1 + nodes // _NODES_PER_RUN)):
             one = place % nodes
             if layout.rank[one] >= 0:
                 other = _partner(placement, layout, objective, one, stream)

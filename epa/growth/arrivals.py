@@ -4,7 +4,7 @@ import numpy as np
 
 from epa.arrays import Floats
 from epa.errors import InputError
-from epa.growth.presets import DAYS_A_MONTH, Arrivals
+from epa.growth.presets import DAYS_PER_MONTH, Arrivals
 
 _GRID = np.linspace(0, 1, 4097) ** 2  # finer at first, where a run that stops early needs it
 
@@ -31,7 +31,7 @@ class Schedule:
 
 def _cumulative(arrivals: Arrivals, days: Floats) -> Floats:
     try:
-        curve = np.array([arrivals(day / DAYS_A_MONTH) for day in days.tolist()], float)
+        curve = np.array([arrivals(day / DAYS_PER_MONTH) for day in days.tolist()], float)
     except OverflowError:
         curve = np.array([np.inf])
     if not np.isfinite(curve).all():

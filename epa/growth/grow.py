@@ -10,7 +10,7 @@ from epa.growth.arrivals import Schedule
 from epa.growth.mean_degree import TREE_DEGREE, fit_beta
 from epa.growth.presets import (
     DEFAULT_NODES,
-    PAPER_ARRIVALS_A_DAY,
+    PAPER_ARRIVALS_PER_DAY,
     PAPER_ITERATIONS,
     PRESETS,
     Arrivals,
@@ -23,8 +23,8 @@ from epa.model.graph import Graph
 from epa.model.times import DAY_DECIMALS, Times
 from epa.spelling import option
 
-_MAX_EDGES_A_NODE = 100  # custom parameters can make a graph explode
-_FIRST_EDGES_A_NODE = 8  # the room of a first simulation: twice what `linkedin` needs
+_MAX_EDGES_PER_NODE = 100  # custom parameters can make a graph explode
+_FIRST_EDGES_PER_NODE = 8  # the room of a first simulation: twice what `linkedin` needs
 _FIRST_NODES = 4096  # and its nodes, where iterations make their number unknown
 _LEAST_ROOM = 1000  # edges
 _NEVER = 2**62
@@ -140,7 +140,7 @@ class Growth:
         settings = {name: _plain(value) for name, value in vars(self).items() if value is not None}
         origin: dict[str, Any] = {"growth": {**settings, "seed": _plain(seed)}}
         if self.mean_degree is None:
-            history = simulation.run(model, _MAX_EDGES_A_NODE)
+            history = simulation.run(model, _MAX_EDGES_PER_NODE)
         else:
             # Twice the edges asked for: a beta that is far too large is then given up early.
             most = math.ceil(self.mean_degree)
@@ -161,7 +161,7 @@ class Growth:
     def _check_mean_degree(self, degree: float) -> None:
         if self.beta is not None:
             raise InputError(f"{option('mean_degree')} chooses {option('beta')}; give one of them")
-        require_number("the mean degree", degree, TREE_DEGREE, 2 * _MAX_EDGES_A_NODE)
+        require_number("the mean degree", degree, TREE_DEGREE, 2 * _MAX_EDGES_PER_NODE)
         if nodes := self.known_nodes:
             require_size(edges=round(degree * nodes / 2))
             if degree > nodes - 1:
@@ -188,7 +188,7 @@ class Growth:
                 iterations = PAPER_ITERATIONS
         elif nodes is None and not self.unscaled:
             nodes = DEFAULT_NODES
-        horizon = model.days or max(1, (nodes or 2 * MAX_NODES) - FOUNDERS) / PAPER_ARRIVALS_A_DAY
+        horizon = model.days or max(1, (nodes or 2 * MAX_NODES) - FOUNDERS) / PAPER_ARRIVALS_PER_DAY
         schedule = Schedule(model.arrivals, horizon, None if nodes is None else nodes - FOUNDERS)
         return _Simulation(schedule, horizon, iterations, self.max_nodes or _NEVER, seed)
 
@@ -201,17 +201,17 @@ class _Simulation:
     max_nodes: int
     seed: int
 
-    def run(self, model: Model, most_edges_a_node: int) -> History:
+    def run(self, model: Model, most_edges_per_node: int) -> History:
         """Simulate with room for a guessed size, and again with more if it was too little.
 
         The draws do not depend on the room, so each try repeats the one before and goes on.
         """
         possible = min(FOUNDERS + self.schedule.newcomers, self.max_nodes)
         nodes = possible if self.iterations is None else min(possible, _FIRST_NODES)
-        edges_a_node = min(_FIRST_EDGES_A_NODE, most_edges_a_node)
+        edges_per_node = min(_FIRST_EDGES_PER_NODE, most_edges_per_node)
         while True:
             require_size(nodes=nodes, source=f"the arrival curve (stop it with {option('max_nodes')})")
-            room = min(max(edges_a_node * nodes, _LEAST_ROOM), MAX_EDGES)
+            room = min(max(edges_per_node * nodes, _LEAST_ROOM), MAX_EDGES)
             history = simulate(
                 model,
                 self.schedule.first(nodes - FOUNDERS),
@@ -221,8 +221,8 @@ class _Simulation:
                 room=room,
                 seed=self.seed,
             )
-            if history.out_of_room and edges_a_node < most_edges_a_node and room < MAX_EDGES:
-                edges_a_node = min(4 * edges_a_node, most_edges_a_node)
+            if history.out_of_room and edges_per_node < most_edges_per_node and room < MAX_EDGES:
+                edges_per_node = min(4 * edges_per_node, most_edges_per_node)
             elif not history.out_of_room and history.nodes == nodes < possible:
                 nodes = min(8 * nodes, possible, MAX_NODES if nodes < MAX_NODES else possible)
             else:

@@ -8,7 +8,7 @@ from epa.errors import require_number
 
 Arrivals = Callable[[float], float]  # months → nodes that have arrived by then
 
-DAYS_A_MONTH = 30
+DAYS_PER_MONTH = 30
 DEFAULT_NODES = 1493  # the size of the paper's example
 
 
@@ -45,7 +45,7 @@ def _flickr_arrivals(months: float) -> float:
     return math.exp(0.25 * months)
 
 
-PAPER_ARRIVALS_A_DAY = 7.4  # fitted to the paper's Table 2, which no reading of its A(t) meets
+PAPER_ARRIVALS_PER_DAY = 7.4  # fitted to the paper's Table 2, which no reading of its A(t) meets
 PAPER_ITERATIONS = 1000
 
 # Table 1 as printed. The horizons are ours; docs/growth.md gives the reasons.
@@ -54,5 +54,5 @@ PRESETS = {
     "flickr": Model(_flickr_arrivals, 0.84, 0.002, 0.0092, 621),
     "delicious": Model(Polynomial((16, 3000, 40000)), 0.92, 0.00032, 0.0052, 292),
     "answers": Model(Polynomial((-4544, 160000, -2500)), 0.85, 0.0038, 0.0019, 121),
-    "paper": Model(Polynomial((PAPER_ARRIVALS_A_DAY * DAYS_A_MONTH, 0)), 0.78, 0.00036, 0.0018, None),
+    "paper": Model(Polynomial((PAPER_ARRIVALS_PER_DAY * DAYS_PER_MONTH, 0)), 0.78, 0.00036, 0.0018, None),
 }

@@ -14,7 +14,7 @@ from epa.growth.wake_ups import WakeUps, pop_wake_up, push_wake_up
 
 FOUNDERS = 5  # the clique that exists on day 0
 _TRIES = 32  # two-hop walks, after which a node whose surroundings are a clique gives up
-_EVENTS_A_CALL = 50_000  # Ctrl-C is seen between calls
+_EVENTS_PER_CALL = 50_000  # Ctrl-C is seen between calls
 
 
 class _Rules(NamedTuple):
@@ -82,7 +82,7 @@ def simulate(
 def _advance(network: _Network, rules: _Rules) -> bool:
     """Play some events, and tell whether there are more."""
     links, queue, counts = network.links, network.queue, network.counts
-    for _ in range(_EVENTS_A_CALL):
+    for _ in range(_EVENTS_PER_CALL):
         node = counts[0]
         day, wake_up = network.births[node], queue.days[0] if queue.size[0] else np.inf
         ended = node == rules.max_nodes or counts[1] == rules.iterations or min(day, wake_up) == np.inf
