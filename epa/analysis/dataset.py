@@ -11,16 +11,19 @@ from scipy import sparse
 
 from epa.analysis.population import SkillChoice, choose_skills, match_people, moved_to
 from epa.errors import InputError
-from epa.io.graphs.source import find_edges, open_graph, refuse_graph_reading
+from epa.io.graphs.source import GraphSource, find_edges, open_graph, refuse_graph_reading
 from epa.io.options import GraphReading, TableReading, TimeReading
 from epa.io.people.joining import read_tables
 from epa.io.people.records import Held, People, renumbered, taken
 from epa.io.people.request import AttributeChoice, Request, attribute_choices, several
+from epa.io.tables.headers import some
 from epa.io.tables.questions import attribute_option
 from epa.limits import require_size
 from epa.model.dataset import Attribute, Dataset, EndorsementTable, Times
 from epa.model.graph import Graph
 from epa.spelling import option
+
+_NO_ATTRIBUTES = {"id", "key", "name", "label", "x", "y", "z", "r", "g", "b", "size"}  # names and drawings
 
 log = logging.getLogger("epa")
 
@@ -105,6 +108,8 @@ def read_all_skills(graph: Any, people: Any, reading: Reading) -> SparseDataset:
     )
     source = None if graph is None else open_graph(graph, reading)
     found = read_tables(tables, source, request)
+    if source is not None and source.file is not None and not request.attributes:
+        _say_node_values(source)
     base = _people_who_endorse(found, reading) if source is None else source.graph
     base, places = match_people(found, base, _unmatched(reading))
     parts = [moved_to(part, nodes, base.n_nodes) for part, nodes in zip(found, places, strict=True)]
@@ -136,6 +141,14 @@ def _check(graph: Any, tables: list[Any], reading: Reading) -> None:
         name = next(iter(given))
         flag = option(name, flag="column" if name == "columns" else None)
         raise InputError(f"{flag} is for a table of people; give one as {option('people')}, or leave it out")
+
+
+def _say_node_values(source: GraphSource) -> None:
+    titles = [
+        repr(title) for title in source.node_table().header or () if title.lower() not in _NO_ATTRIBUTES
+    ]
+    if titles:
+        log.info(f"The graph's nodes have {some(titles)}, left unused; take one with {attribute_option()}")
 
 
 def _unmatched(reading: Reading) -> str:

@@ -17,9 +17,27 @@ _MOST_STARTS = 200
 
 
 def graph_info(graph: Any, *, seed: int = 0) -> dict[str, Any]:
-    """Return size, degrees, components, clustering, tail exponent and effective diameter.
+    """Return the usual statistics of a graph.
 
-    The key `sampled` lists the statistics that are estimates, drawn with `seed`, because the graph is large.
+    Parameters
+    ----------
+    graph : Graph, NetworkX or igraph graph, or SciPy sparse matrix
+        For a file, call `epa.read_graph` first.
+    seed : int
+        On a large graph, clustering and the effective diameter are estimated from samples with this seed.
+
+    Returns
+    -------
+    dict
+        The size, degrees, components, clustering, tail exponent and effective diameter, and for a directed
+        graph the reciprocity and strong components. The key "sampled" lists those that are estimates.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> facts = epa.graph_info(nx.karate_club_graph())
+    >>> facts["nodes"], facts["edges"], round(facts["clustering"], 2)
+    (34, 78, 0.57)
     """
     base = as_graph(graph)
     require_seed(seed)

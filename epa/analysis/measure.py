@@ -47,11 +47,68 @@ def measure_pattern(
     graph_sheet: str | None = None,
     graph_encoding: str | None = None,
 ) -> Measurement:
-    """Measure M on people: a file (CSV, xlsx, Parquet, JSON, ARFF, .mat, .npz), a DataFrame or an array.
+    """Measure the pattern of real people, to use as a target.
 
-    `top`, `skills` and `min_share` choose the skills. `graph` (a graph or its file) or `nodes` supplies
-    people whom the table leaves out. The options from `form` to `encoding` settle how the table is read.
-    With `sample`, M is measured on `sample_size` nodes (a number or a share) that a crawl of `graph` finds.
+    Entry (i, i) is the share of people who hold skill i, and entry (i, j) is the share of those who also
+    hold skill j. The logger "epa" says how the table was read and what was left out.
+
+    Parameters
+    ----------
+    people : path, DataFrame or array
+        Who holds which skill. A file may be CSV, xlsx, Parquet, JSON, ARFF, .mat or .npz.
+    top : int, optional
+        Keep this many skills, the most common ones.
+    skills : list of str, optional
+        Keep these skills, in this order.
+    min_share : float
+        Keep the skills that at least this share of the people hold.
+    graph : Graph, NetworkX or igraph graph, SciPy sparse matrix or path, optional
+        The people are its nodes, including those whom the table does not list.
+    nodes : int, optional
+        In place of `graph`: the number of people, listed or not.
+    form : {"list", "long", "triples", "wide", "groups", "counts"}, optional
+        What a row of the table means. By default its cells show that.
+    person : str or int, optional
+        The people's column, by title or by number from 1. With "", each row is one person.
+    columns : str, int or list, optional
+        The skills' columns: titles, numbers, a range such as "3-9", or a pattern such as ``"Q7_*"``.
+    separator : str or list of str, optional
+        What separates the skills in a cell. With "", a cell is one skill.
+    missing : str or list of str, optional
+        Texts that mean no answer, in place of NA and the like.
+    header : bool, optional
+        Whether the first row names the columns.
+    sheet : str, optional
+        The sheet of an xlsx file, or the array of a .mat or .npz file.
+    encoding : str, optional
+        The encoding of text, such as "cp1251". UTF-8, UTF-16 and Windows-1252 need none.
+    sample : {"breadth-first", "snowball", "forest-fire", "random-walk", "uniform"}, optional
+        Measure only the nodes that this kind of crawl of `graph` finds, and say how wrong that is.
+    sample_size : float, optional
+        The number of nodes to sample, or their share. The default is 0.15.
+    seed : int
+        The seed of the crawl.
+    directed, graph_format, graph_columns, graph_header, graph_sheet, graph_encoding : optional
+        How to read the graph's file; see `epa.read_graph`, where the names have no prefix.
+
+    Returns
+    -------
+    Measurement
+        A `Matrix` that also has the number of people `n`, the `counts` of holders of each pair of skills,
+        `summary()` and `save(path)`.
+
+    Raises
+    ------
+    InputError
+        If the table can be read in two ways. The message names the option that settles it.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> people = pd.DataFrame({"name": ["Ann", "Bo", "Cy", "Di"], "skills": ["R;SQL", "SQL", "", "SQL;R"]})
+    >>> target = epa.measure_pattern(people)
+    >>> target.skills, target.values.round(2).tolist()
+    (('SQL', 'R'), [[0.75, 0.67], [1.0, 0.5]])
     """
     choice = SkillChoice.of(locals())
     _check_options(graph, nodes, sample, sample_size, seed)

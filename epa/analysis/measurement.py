@@ -40,7 +40,19 @@ class Sampling:
 
 
 class Measurement(Matrix):
-    """The pattern of `n` people, of whom `counts[i, j]` hold both skills. It serves as a target."""
+    """A pattern that `epa.measure_pattern` measured on real people. It serves as a target.
+
+    Attributes
+    ----------
+    n : int
+        The number of people.
+    counts : array
+        Entry (i, j) is how many of them hold both skills.
+    form, reading : str
+        The form of the table, and a sentence on how it was understood.
+    sampling : Sampling or None
+        For a sample, how far its pattern is from that of the whole network.
+    """
 
     def __init__(
         self,
@@ -76,6 +88,7 @@ class Measurement(Matrix):
         write_matrix(path, self)
 
     def summary(self) -> dict[str, Any]:
+        """Return what `epa pattern --json` prints."""
         return {
             "form": self.form,
             "reading": self.reading,

@@ -91,6 +91,8 @@ def match_people(tables: Sequence[People], graph: Graph, unmatched: str) -> tupl
                 f"use the same names in both, or give {option('keep_unmatched', True)} to keep them without "
                 f"edges, or {option('drop_unmatched', True)} to leave them "
                 f"out{_better_column(found, graph, nodes)}"
+                + f"; {option('add_edges', True)} keeps them, with an edge for each endorsement"
+                * bool(found.endorsements)
             )
         if unmatched == "drop":
             log.warning(

@@ -51,7 +51,8 @@ def require_times_to_read(graph: Any, options: Options) -> None:
 def given_graph(graph: Any, options: Options, skills: int) -> GraphSource:
     """Return the graph that is given, or is in the file that is given, with access to its edges' times."""
     _refuse(options.given(Growth), f"is for a graph that is grown, and {option('graph')} gives one")
-    source = open_graph(graph, options.build(GraphReading))
+    times = options.build(TimeReading) if options.times else None
+    source = open_graph(graph, options.build(GraphReading), times)
     if is_path(graph):
         if source.graph.n_edges == 0:
             raise InputError(f"{graph} has no edges, so nobody can be endorsed; give at least one edge")

@@ -149,6 +149,18 @@ def test_categories_and_numbers(cells, options, truth):
     assert values(one_column(cells, **options)) == truth
 
 
+def test_whole_numbers_are_codes_unless_the_title_names_a_quantity():
+    people = pd.DataFrame({"team": np.arange(200) % 40, "Age": 20 + np.arange(200) % 40})
+    team, age = read(nx.path_graph(200), people, attributes=["team", "Age"]).attributes
+    assert len(team.categories) == 40 and age.categories is None
+
+
+def test_a_row_of_units_is_skipped_and_values_that_look_alike_are_named(caplog):
+    people = file("p.csv", "person,team,pay\n,,EUR\nAnn,IT,1.5\nBo,it,2\nCy,IT,3\n")
+    assert values(read(GRAPH, people, attributes=["pay", "team"])) == [3, 2, 1.5]
+    assert "'IT' and 'it'" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
@@ -230,6 +242,18 @@ def test_attributes_in_arrays():
     assert (found.holdings == x).all()
 
 
+def test_a_lone_vector_is_an_attribute_under_any_name():
+    found = read(nx.path_graph(3), np.array([5, 7, 5]), attributes="topic")
+    assert (found.attributes[0].name, values(found)) == ("topic", ["5", "7", "5"])
+
+
+def test_unused_times_and_values_of_nodes_are_pointed_out(caplog):
+    read(None, triples().assign(day="2024-01-31"))
+    assert "time_column='day'" in caplog.text
+    read(file("g.gml", 'graph [ node [ id 1 team "a" ] node [ id 2 ] edge [ source 1 target 2 ] ]'))
+    assert "nodes have 'team', left unused" in caplog.text
+
+
 def test_endorsements_alone_give_the_graph():
     found = read(None, triples())
     assert not found.graph.directed and found.graph.n_edges == 2 and endorsed(found) == set(TRIPLES[:3])
@@ -265,6 +289,7 @@ def dated(*times, **options):
         (("1970-01-01T01:00:30+01:00", "1970/01/02 00:00:00 UTC"), {}, ([30, DAY], "datetime")),
         (("2/1/1970", "13/1/1970"), {}, ([DAY, 12 * DAY], "date")),
         (("1/2/1970 0:01", "1/13/1970 0:00"), {}, ([DAY + 60, 12 * DAY], "datetime")),
+        (("1/13/1970 9:05 PM", "1/2/1970 12:01 AM"), {}, ([DAY + 60, 12 * DAY + 75_900], "datetime")),
         (("2 Jan 1970", "3 Jan 1970"), {}, ([DAY, 2 * DAY], "date")),
         (("02.01.1970", "03.01.1970"), {"time_format": "%d.%m.%Y"}, ([DAY, 2 * DAY], "date")),
         ((19700102, 19700103), {"time_format": "%Y%m%d"}, ([DAY, 2 * DAY], "date")),

@@ -113,6 +113,8 @@ def _require_edges(table: Table, free: list[int], keys: list[str]) -> None:
     """Ask, unless the cells of the first two `free` columns bear out that they are the ends of edges."""
     if keys[:2] == ["id", "label"] and not table[0].repeats() and len(free) < 3:
         raise InputError(f"{table.source} is a table of nodes, as Gephi exports it; give the table of edges")
+    if any(keys[column] in ("weight", "time", "timestamp", "date") for column in free[:2]):
+        raise ask_for_ends(table, (free[0], free[1]), (free[0], free[1]))
     if len(free) == 2 and not any(_PERSONAL.fullmatch(keys[column]) for column in free):
         return
     names = {column: set(table[column].values) - {""} for column in free[:_JUDGED_COLUMNS]}
@@ -163,7 +165,7 @@ def _only_titles_above(header: Row, rows: Sequence[Row]) -> bool:
 
 
 def _below_text(rows: Sequence[Row]) -> Sequence[Row]:
-    """Drop all but the last of the lines of text above edges that are numbers."""
+    """Where the nodes are numbers, drop the lines of text above them, except a last one that is a header."""
     numeric = [all(map(is_number, row.cells[:2])) for row in rows]
     first = numeric.index(True) if True in numeric[:SEARCHED_ROWS] else 0
     if first == 0 or not all(numeric[first:]) or len(rows) < 3 * first:

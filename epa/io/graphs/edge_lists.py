@@ -31,7 +31,7 @@ log = logging.getLogger("epa")
 def read_edges(
     table: Table, columns: Sequence[str | int] | None, *, bipartite: bool = False, is_certain: bool = False
 ) -> Listing:
-    """Return the edges of a table. Unless `is_certain` of its header, say where the first row is in doubt."""
+    """Return the edges of a table. `is_certain` means that the user or the file said how it starts."""
     require_size(edges=len(table), source=table.source)
     first, second = end_columns(table, columns)
     if columns is None and not is_certain and not named_ends(table.header or []):

@@ -28,7 +28,7 @@ from epa.io.tables.frames import from_parquet
 from epa.io.tables.headers import known_header, some, words
 from epa.io.tables.json_text import parsed_json
 from epa.io.tables.lookalikes import warn_of_lookalikes
-from epa.io.tables.numbers import is_not_positive
+from epa.io.tables.numbers import NOT_POSITIVE
 from epa.io.tables.sheets import Sheet, TextSheet
 from epa.io.tables.signatures import ZIP, holds_arrays, is_parquet
 from epa.io.tables.table import open_sheet
@@ -63,10 +63,47 @@ def read_graph(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Graph:
-    """Read a graph file. Its format and direction are those that it shows, unless they are given.
+    r"""Read a graph from a file in any common format.
 
-    For an edge list, `columns` names the source and the target, and `header` says whether there is one.
-    `sheet` names the sheet of an xlsx file, or the array of a .mat or .npz file.
+    Loops and repeated edges are dropped, and weights are not used. The logger "epa" says how the file was
+    read and what was left out.
+
+    Parameters
+    ----------
+    path : path
+        An edge list, an adjacency list or matrix, or a Pajek, GML, GraphML, GEXF, Matrix Market, JSON, .mat
+        or .npz file. It may be compressed.
+    directed : bool, optional
+        Whether the edges are arcs. By default the file decides, and a plain edge list is undirected.
+    format : str, optional
+        "edges", "edge-index", "adjacency-list", "multiline-adjacency-list", "adjacency-matrix",
+        "matrix-market", "pajek", "gml", "graphml" or "gexf". By default the content shows it.
+    columns : pair of str or int, optional
+        The source and the target of an edge list, by title or by number from 1.
+    header : bool, optional
+        Whether the first row of an edge list is a header.
+    encoding : str, optional
+        The encoding of text, such as "cp1251". UTF-8, UTF-16 and Windows-1252 need none.
+    sheet : str, optional
+        The sheet of an xlsx file, or the array of a .mat or .npz file.
+
+    Returns
+    -------
+    Graph
+        Its nodes keep their names, as text.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or can be read in two ways. The message names the option that settles it.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("friends.csv").write_text("source,target\nAnn,Bo\nBo,Cy\n")
+    >>> graph = epa.read_graph("friends.csv")
+    >>> graph.names, graph.n_edges
+    (('Ann', 'Bo', 'Cy'), 2)
     """
     reading = GraphReading(
         directed=directed,
@@ -225,9 +262,7 @@ def _say_unused(listing: Listing, times: TimeReading | None) -> None:
     if unused:
         log.info(f"{table.source}: the graph has only the ends of the edges; left unused: {some(shown)}")
     for column in weighted:
-        cells = table.load(column)
-        if any(map(is_not_positive, cells.values)):
-            rows = np.flatnonzero(cells.where(is_not_positive))
+        if len(rows := np.flatnonzero(table.matches(column, NOT_POSITIVE))):
             log.warning(
                 f"{table.place(rows[0])}: column {table.title(column)} is zero or negative ({len(rows):,} of "
                 f"{len(table):,}); such a weight or sign still counts as an edge"

@@ -26,7 +26,29 @@ _MARGIN = 50  # rows and columns of titles, names, notes and totals
 
 
 def read_matrix(path: PathLike, *, sheet: str | None = None, encoding: str | None = None) -> Matrix:
-    """Read a square matrix, with or without skill names, from text or from a sheet of an xlsx file."""
+    r"""Read a square matrix of any numbers, such as weights or the sizes of intersections.
+
+    Parameters
+    ----------
+    path : path
+        Text, such as CSV, or an xlsx file.
+    sheet : str, optional
+        The sheet of an xlsx file.
+    encoding : str, optional
+        The encoding of text, such as "cp1251". UTF-8, UTF-16 and Windows-1252 need none.
+
+    Returns
+    -------
+    Matrix
+        Its skills are the names on the rows or columns, or else s0, s1 and so on.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("weights.csv").write_text("skill,R,SQL\nR,5,1\nSQL,1,5\n")
+    >>> epa.read_matrix("weights.csv").values.tolist()
+    [[5.0, 1.0], [1.0, 5.0]]
+    """
     cells = open_matrix(path, sheet, encoding)
     rows = square_rows(cells)
     layout = _own_layout(cells, rows) or find_layout(cells, rows)
@@ -34,9 +56,28 @@ def read_matrix(path: PathLike, *, sheet: str | None = None, encoding: str | Non
 
 
 def read_pattern(path: PathLike, *, sheet: str | None = None, encoding: str | None = None) -> Matrix:
-    """Read a target: a matrix of shares from 0 to 1, or the list `skill,frequency`.
+    r"""Read a target: a matrix of shares from 0 to 1, or the list ``skill,frequency``.
 
-    An entry that is blank, `?`, NA or NaN is unknown, and NaN in the result.
+    Parameters
+    ----------
+    path : path
+        Text, such as CSV, or an xlsx file.
+    sheet : str, optional
+        The sheet of an xlsx file.
+    encoding : str, optional
+        The encoding of text, such as "cp1251". UTF-8, UTF-16 and Windows-1252 need none.
+
+    Returns
+    -------
+    Matrix
+        An entry that is blank, ``?``, NA or NaN in the file is unknown, and NaN in its values.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("target.csv").write_text("skill,R,SQL\nR,40%,0.5\nSQL,?,1/4\n")
+    >>> epa.read_pattern("target.csv").values.tolist()
+    [[0.4, 0.5], [nan, 0.25]]
     """
     cells = open_matrix(path, sheet, encoding)
     target = Matrix(*table_of(cells, square_rows(cells)), source=str(path))

@@ -14,7 +14,8 @@ from epa.io.people.marks import is_filler
 from epa.io.people.request import AttributeChoice, Request
 from epa.io.people.titles import Identifies, identifies
 from epa.io.tables.columns import Column
-from epa.io.tables.headers import some
+from epa.io.tables.headers import some, words
+from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import decimal_marks, is_number, to_float, without_point
 from epa.io.tables.questions import attribute_option, columns_option, samples
 from epa.io.tables.table import Table
@@ -24,8 +25,10 @@ from epa.spelling import option
 
 _NO_VALUE = {"na", "n/a", "#n/a", "<na>", "nan", "null", "?", "\\n"}  # "None" is often a true answer
 _WHOLE = re.compile(r"[+-]?\d{1,18}")
+_DECIMAL = re.compile(r"(-?\d{1,18}(\.\d+)?(e-\d+)?)?", re.ASCII)
 _FEW_VALUES = 10  # so few distinct values say nothing about whether a column is an id
 _LARGEST_CODE = 9_999  # round salaries repeat as codes do, but are larger
+_QUANTITIES = {"age", "year", "years", "tenure", "height", "weight", "count", "score", "salary", "income"}
 
 log = logging.getLogger("epa")
 
@@ -72,14 +75,18 @@ def _attribute(
     column = table.find(choice.column)
     name = (table.header[column] if table.header else "") or f"column {column + 1}"
     absent = _no_values(table[column].values) if missing is None else set(missing)
-    cells = table[column].mapped(lambda text: "" if text in absent or without_point(text) in absent else text)
+    cells = table[column].mapped(
+        lambda text: "" if text in absent or (missing and without_point(text) in absent) else text
+    )
     found = _Cells(_one_each(table, column, cells, who, people), table, column, choice)
     if not found.texts:
         raise InputError(f"{found} has no values; choose another with {attribute_option()}")
-    if choice.kind is None:
+    decimals = _plain_decimals(found.cells)
+    if choice.kind is None and decimals is None:
         _refuse_ids(found, name)
-    if (choice.kind or _likely_kind(found)) == "number":
-        attribute, reading, other = Attribute(name, _numbers(found)), "a number", "category"
+    if (choice.kind or (_likely_kind(found) if decimals is None else "number")) == "number":
+        attribute = Attribute(name, _numbers(found) if decimals is None else decimals)
+        reading, other = "a number", "category"
     else:
         attribute = _category(found, name)
         reading, other = f"a category with {len(attribute.categories or ())} values", "number"
@@ -92,11 +99,19 @@ def _attribute(
     return attribute
 
 
+def _plain_decimals(cells: Column) -> Floats | None:
+    """Read the usual column of measurements, such as 1.25, at once. Return None for any other."""
+    if not all(map(_DECIMAL.fullmatch, cells.values)):
+        return None
+    values = np.array([text or "nan" for text in cells.values], float)
+    return values[cells.codes] if np.nansum(values % 1) else None
+
+
 def _no_values(texts: list[str]) -> set[str]:
     """Among numbers, a dash or "unknown" is no value either."""
-    words = [text for text in texts if not is_number(text)]
-    is_numeric = len(words) < len(texts) and all(map(is_filler, words))
-    return {text for text in texts if text.casefold() in _NO_VALUE}.union(words if is_numeric else ())
+    others = [text for text in texts if not text or not (_DECIMAL.fullmatch(text) or is_number(text))]
+    is_numeric = len(others) < len(texts) and all(map(is_filler, others))
+    return {text for text in texts if text.casefold() in _NO_VALUE}.union(others if is_numeric else ())
 
 
 def _one_each(table: Table, column: int, cells: Column, who: Nodes, people: int) -> Column:
@@ -140,16 +155,18 @@ def _refuse_ids(found: _Cells, name: str) -> None:
 
 
 def _likely_kind(found: _Cells) -> str:
-    """Words are a category, and so is a small set of whole numbers that people share."""
+    """Words are a category, and so is a small set of whole numbers that people share, such as codes."""
     texts = found.texts
     numbers = [text for text in texts if is_number(text)]
     if len(numbers) < len(texts):  # a stray word among many numbers is a mistake, which `_numbers` names
         return "number" if len(numbers) > _FEW_VALUES * (len(texts) - len(numbers)) else "category"
     if not all(map(_is_whole, texts)) or len(texts) > MAX_CATEGORIES:
         return "number"
+    is_few = len(texts) <= _FEW_VALUES
+    if not is_few and not _QUANTITIES.isdisjoint(words(found.table.title(found.column))):
+        return "number"
     is_small = max(abs(int(without_point(text))) for text in texts) <= _LARGEST_CODE
     are_shared = 2 * len(texts) <= found.people
-    is_few = len(texts) <= _FEW_VALUES
     return "category" if is_small + are_shared + is_few >= 2 else "number"
 
 
@@ -184,6 +201,7 @@ def _category(found: _Cells, name: str) -> Attribute:
         )
     if not all(map(_is_whole, texts)):
         categories = sorted(texts)
+        warn_of_lookalikes(categories, "values", str(found))
     else:
         if len(set(map(without_point, texts))) < len(texts):  # both 1 and 1.0
             cells = cells.mapped(without_point)

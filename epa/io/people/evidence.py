@@ -23,7 +23,7 @@ _SOME_LIST = re.compile(r"\w[;|]\w|^(?!\d{1,3}([, ]\d{3})+$)\d+((, ?| )\d+){2,}$
 _TIME_WORDS = {"time", "timestamp", "ts", "date", "datetime", "when", "epoch", "created", "submitted"}
 _FREE_TEXT = re.compile(r"\b(other|text|specify|comment)", re.IGNORECASE)
 
-# STRAYS is a column of marks in which a few cells are none.
+# MARKS are cells such as 1, no or a tick. STRAYS is a column of marks with a few other cells among them.
 Kind = Enum("Kind", "EMPTY MARKS STRAYS LISTS NUMBERS WORDS")
 
 
@@ -50,7 +50,7 @@ class Evidence:
         return all(self.kind(column) in (Kind.MARKS, Kind.STRAYS) for column in columns)
 
     def is_key(self, column: int) -> bool:
-        """Tell a column with another name on each row."""
+        """Tell whether each row has a different name in this column."""
         return not self.repeats(column) and self.kind(column) != Kind.LISTS
 
     def mostly_repeats(self, column: int) -> bool:

@@ -30,7 +30,9 @@ def is_header(sheet: Sheet, rows: Sequence[Row]) -> bool:
     columns = _columns(rows[0], rows)
     if _counts_columns(rows[0].cells) or any(_is_title(cell, texts) for cell, texts in columns):
         return True
-    chance = 1.0  # that a person's cells would all be new to their columns (Good and Turing's estimate)
+    # If the row were a person, how likely is it that none of its cells comes again? The share of items that
+    # occur once estimates that for each column (Good and Turing).
+    chance = 1.0
     for _, texts in columns:
         items = Counter(_items(texts))
         chance *= (list(items.values()).count(1) + 1) / (items.total() + 1)

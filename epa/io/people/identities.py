@@ -64,7 +64,7 @@ def identify(table: Table, roles: Roles, answered: NDArray[np.bool_]) -> Identit
 
 
 def _one_each_row(table: Table, roles: Roles) -> Identities:
-    """A blank row is a person where no column names every person, and an answer may be empty."""
+    """Make each row a person. A blank row is one too if answers may be empty and no other column is full."""
     blank = blank_rows(table)
     if not blank.any():
         return Identities(np.arange(len(table), dtype=np.int32), None, len(table))

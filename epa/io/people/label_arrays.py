@@ -51,6 +51,8 @@ def people_in_arrays(arrays: Arrays, source: str, request: Request) -> People:
 def _attribute_table(arrays: Arrays, source: str, request: Request) -> tuple[Table, Request]:
     """Return a column for each attribute, and the request with the titles of those columns."""
     columns, choices = {}, []
+    if list(arrays) == [UNNAMED] and arrays[UNNAMED].ndim == 1:  # the user's word names a lone vector
+        arrays = {request.attributes[0].column: arrays[UNNAMED]}
     for choice in request.attributes:
         name, _, number = choice.column.partition(":")
         if name.isdecimal() and name not in arrays:

@@ -23,7 +23,7 @@ def likely_person(seen: Evidence, free: list[int], *, spare: int) -> int | None:
         # A later feature_id that repeats is no person's id.
         return seen.identifies(column) != Identifies.ID or is_first or seen.is_key(column)
 
-    if titled := list(filter(is_titled, filled)):  # but not the address "anonymous" on every row
+    if titled := list(filter(is_titled, filled)):  # prefer one that varies to "anonymous" on every row
         return max(titled, key=lambda c: (len(seen.answers(c)) > 1, seen.identifies(c)))
     index = free[0] if len(free) > spare and seen.identifies(free[0]) == Identifies.ROW else None
     first = next((c for c in filled if not names(seen.titles[c])), None)

@@ -25,8 +25,8 @@ from epa.io.people.skill_columns import require_one_vocabulary
 from epa.io.people.titles import is_amount
 from epa.io.tables.columns import Column, joined
 from epa.io.tables.headers import some
-from epa.io.tables.numbers import is_not_positive, is_number, without_point
-from epa.io.tables.questions import ask_for_value, attribute_in_profile, columns_option
+from epa.io.tables.numbers import NOT_POSITIVE, is_number, without_point
+from epa.io.tables.questions import ask_for_value, attribute_in_profile, columns_option, handle
 from epa.io.tables.table import Table
 from epa.io.tables.times import read_times, time_column
 from epa.model.dataset import EndorsementTable, Times
@@ -48,7 +48,7 @@ def people_in(seen: Evidence, roles: Roles, options: Mapping[int, str], request:
     if table.header is None and not is_wide:
         _check_other_columns(seen, roles, people or [], names)
     counts = answered & (who >= 0) & _is_holding(seen, roles, count * len(names))
-    times = None if roles.endorser is None else _times(table, request, counts)
+    times = None if roles.endorser is None else _times(seen, request, counts)
     if times is not None:
         counts &= ~np.isnan(times.values)
     rows, skills = rows[counts[rows]], skills[counts[rows]]
@@ -61,6 +61,11 @@ def people_in(seen: Evidence, roles: Roles, options: Mapping[int, str], request:
         times = times and times._replace(values=times.values[rows])
         listed = EndorsementTable(endorsers, who[rows].astype(np.int64), skills.astype(np.int64), times)
         endorsements = taken(listed, endorsers >= 0)
+        if len(unknown := rows[endorsers < 0]):
+            log.warning(
+                f"{table.place(unknown[0])} names no endorser; such rows ({len(unknown):,}) give their "
+                "skill, and no endorsement"
+            )
     return People(
         source=table.source,
         form=roles.form,
@@ -80,15 +85,25 @@ def attributes_in(table: Table, person: int | None, request: Request) -> People:
     """Read a table that gives attributes and no skills."""
     columns = [table.find(choice.column) for choice in request.attributes]
     answered = np.any([table[column].where(bool) for column in columns], axis=0)
+    if person is not None and not table[person].at(0) and not any(is_number(table[c].at(0)) for c in columns):
+        answered[0] = False  # a first row without a name or a number gives the units
     who, names, count, _ = identify(table, Roles("attributes", columns, person), answered)
     reading = f"a table of attributes: {_people_in_words(table, person)}"
     found = without_skills(table.source, reading, count, names, read_attributes(table, request, who, count))
     return replace(found, is_matrix=person is None, table=table)
 
 
-def _times(table: Table, request: Request, needed: NDArray[np.bool_]) -> Times | None:
+def _times(seen: Evidence, request: Request, needed: NDArray[np.bool_]) -> Times | None:
     """Return each row's time, or NaN. A `needed` row must have one, unless such rows are to be left out."""
-    if request.times is None or (column := time_column(table, request.times)) is None:
+    table = seen.table
+    if request.times is None:
+        return None
+    if (column := time_column(table, request.times)) is None:
+        if request.times.time_column is None and (dated := [*filter(seen.has_times, range(table.width))]):
+            flag = option("time_column", handle(table, dated[0]))
+            log.warning(
+                f"{table.source}: left unused: {table.title(dated[0])}; if it has the times, give {flag}"
+            )
         return None
     times = read_times(table, column, request.times.time_format)
     if (undated := np.isnan(times.values) & needed).any():
@@ -264,7 +279,7 @@ def _is_holding(seen: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
         if (loops := (endorsees == endorsers) & table[roles.person].where(bool)).any():
             log.warning(f"{table.source}: dropped self-endorsements ({loops.sum():,})")
         weights = [c for c in range(table.width) if is_amount(seen.titles[c]) and c not in roles.skills]
-        _warn_of_ignored(table, [c for c in weights if any(map(is_not_positive, table[c].values))])
+        _warn_of_ignored(table, [c for c in weights if table.matches(c, NOT_POSITIVE).any()])
         return np.asarray(~loops, bool)
     if roles.form == "long":
         rows, ignored = table[roles.skills[0]].where(bool), []
@@ -279,7 +294,7 @@ def _is_holding(seen: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
                     return held
                 if is_value or seen.varies_within(column, roles.person or 0):
                     ignored.append(column)
-            elif is_value and any(map(is_not_positive, table[column].values)):
+            elif is_value and table.matches(column, NOT_POSITIVE).any():
                 ignored.append(column)
         _warn_of_ignored(table, ignored)
     return np.ones(len(table), bool)

@@ -75,7 +75,7 @@ def _long_or_list(seen: Evidence, request: Request, skills: list[int], person: i
 
 
 def _one_row_each(seen: Evidence, request: Request, roles: Roles) -> Roles:
-    """Here a name only joins the rows of somebody who is listed twice, and finds the person in a graph."""
+    """Decide what a repeated name means where a row is a person: the same person again, or a namesake."""
     if (person := roles.person) is None or request.person is not None:
         return roles
     rank = seen.identifies(person)

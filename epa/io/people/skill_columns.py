@@ -73,7 +73,7 @@ def find_skill_columns(seen: Evidence, free: list[int], person: int | None) -> l
         if left := [seen.table.title(c) for c in others if person is not None or not seen.has_times(c)]:
             log.info(f"{seen.table.source}: left unused: {some(left)}; choose others with {columns_option()}")
         return best[0]
-    taken = [] if person is None else [person]  # without ids, the first column of marks passes for them
+    taken = [] if person is None else [person]  # a column of marks may have been taken for the people's ids
     _ask_about_marks(seen, sorted([*taken, *(column for columns in best for column in columns)]))
     doubt = "the skills could be in several columns" if most[0] else "no column names skills"
     if not most[0] and any(_is_fact(seen, columns[0], person) for columns in best):

@@ -37,7 +37,7 @@ def without_extra_headers(table: Table) -> tuple[Table, dict[int, Option]]:
         return table, _options_in_titles(table.header or [])
     titles = table.header
     lead = int(table.width > 1 and is_untitled(titles[0]) and table[0].at(0) in ("0", "1"))  # numbers of rows
-    if is_number(table[lead].at(0)):  # as no header row starts
+    if is_number(table[lead].at(0)):  # a second header row never starts with a number
         return table, _options_in_titles(titles)
     first = [""] * lead + [table[column].at(0) for column in range(lead, table.width)]
     imports = [row for row in (0, 1) if _IMPORT_ID.match(table[lead].at(row))]
@@ -55,7 +55,15 @@ def without_extra_headers(table: Table) -> tuple[Table, dict[int, Option]]:
 
 
 def _is_options_row(table: Table, cells: list[str], lead: int, options: dict[int, Option]) -> bool:
-    """SurveyMonkey's second row has no id. Or else each option stands above marks, or above its own name."""
+    """Tell whether the row below the header names the options of a question, as in these two tables.
+
+        id,Crafts,        id,Crafts,
+        ,Clay,Glaze       id,Clay,Glaze
+        7,Clay,           7,1,0
+
+    On the left, from SurveyMonkey, that row has no id. On the right it has one, so every cell below an
+    option must be a mark or the option's own name.
+    """
     if not cells[lead] and table[lead].at(1) and not is_untitled((table.header or [])[lead]):
         return bool(options) or "Response" in cells or "Open-Ended Response" in cells
     if not options or any(
@@ -63,13 +71,17 @@ def _is_options_row(table: Table, cells: list[str], lead: int, options: dict[int
         for column, (_, name, _) in options.items()
     ):
         return False
-    # The lists of a small table may look the same, but they are filled from the left.
+    # A small table of lists, a skill in each cell, looks the same, but its rows have no gap on the left.
     left, *rest = (table[column].where(options[column].name.__eq__)[1:] for column in options)
     return not left.any() or any((right & ~left).any() for right in rest)
 
 
 def _is_questions_row(table: Table, cells: list[str], lead: int) -> bool:
-    """Tell a row of questions: it is full, no cell of it comes back as an answer, and two show it."""
+    """Tell whether the row below the header gives each column's question in words.
+
+    No cell of that row may be a mark, a number or somebody's answer, and at least two signs must show it,
+    such as a question mark, or words above a column of numbers.
+    """
     titles, signs = table.header or [], 0
     for column, cell in list(enumerate(cells))[lead:]:
         title, (codes, values) = titles[column], table[column]
@@ -91,7 +103,7 @@ def _is_questions_row(table: Table, cells: list[str], lead: int) -> bool:
 
 
 def _options_below(titles: list[str], cells: list[str]) -> dict[int, Option]:
-    """A question stands above its first option only, or above each."""
+    """Pair each option in `cells` with its question: the title above it, or the last title to its left."""
     options: dict[int, Option] = {}
     start = 0
     for column in range(1, len(titles)):

@@ -14,8 +14,8 @@ from epa.io.tables.headers import TOTAL, some
 from epa.io.tables.questions import ask, attribute_in_profile, columns_option, skills_choice
 from epa.spelling import option
 
-_NOT_APPLICABLE = re.compile(r"(?i)(not|n['’]t) appl")  # an answer to a question, where a skill has a tick
-_REMARKS = {"checked", "selected"}  # marks in a survey, but remarks beside columns of 0 and 1
+_NOT_APPLICABLE = re.compile(r"(?i)(not|n['’]t) appl")  # "not applicable" shows that a column is no skill
+_REMARKS = {"checked", "selected"}  # ticks in a survey; beside columns of 0 and 1 they are only remarks
 
 log = logging.getLogger("epa")
 

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epa.io.arrow_input import arrow_bytes
 from epa.io.tables.columns import Column
@@ -54,6 +55,16 @@ def from_arrow(cells: Any) -> Column:
         if len(c)
     ]
     return Column(np.concatenate(parts), encoded.chunks[-1].dictionary.to_pylist())
+
+
+def arrow_matches(table: Any, column: int, pattern: re.Pattern[str]) -> NDArray[np.bool_]:
+    """Mark the rows whose whole cell fits the pattern, without making a Python string of each."""
+    import pyarrow.compute as pc
+
+    fits = pc.match_substring_regex(table.column(column), f"^(?:{pattern.pattern})$")
+    marked = np.zeros(len(table), bool)
+    marked[pc.indices_nonzero(fits.combine_chunks()).to_pylist()] = True
+    return marked
 
 
 def _plain_body(body: bytes, sheet: TextSheet) -> bytes | None:

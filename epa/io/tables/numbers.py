@@ -5,21 +5,18 @@ import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
 
+NOT_POSITIVE = re.compile(r"\s*(?:[-−][\d.,].*|\+?(?:0+[.,]?0*|\.0+)(?:[eE].*)?|[Nn]eg(?:ative)?)\s*")
+
 _DECIMAL = r"[+-]?(?:\d[\d.,]{0,400}|[.,]\d{1,400})"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:[eE]([+-]?\d{{1,4}}))? ?(%)?|({_DECIMAL}) ?/ ?({_DECIMAL})")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a thousand and more, or one and a bit
 _SPACED_GROUP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?![\d/]))")
-_NOT_POSITIVE = re.compile(r"\s*(?:[-−][\d.,].*|\+?(?:0+[.,]?0*|\.0+)(?:e.*)?|neg(?:ative)?)\s*", re.I)
 _WHOLE = re.compile(r"-?\d{1,15}\.0+|-?\d\.\d+[eE]\+(0\d|1[0-4])")
 
 
 def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(_plain(text)) or _NOT_FINITE.fullmatch(text))
-
-
-def is_not_positive(text: str) -> bool:
-    return bool(_NOT_POSITIVE.fullmatch(text))
 
 
 def without_point(name: str) -> str:

@@ -1,15 +1,17 @@
 """The rows below a header, as columns."""
 
+import re
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epa.errors import InputError, unknown
-from epa.io.tables.arrow_text import from_arrow, split_by_arrow
+from epa.io.tables.arrow_text import arrow_matches, from_arrow, split_by_arrow
 from epa.io.tables.columns import Column
 from epa.io.tables.sheets import Row, Sheet, TextSheet
 from epa.io.tables.signatures import ZIP
@@ -27,6 +29,7 @@ class Table:
     numbers: Sequence[int] | NDArray[np.integer[Any]]  # each row's number in the file
     load: Callable[[int], Column]
     too_long: Row | None = None  # the first row with more than `width` cells
+    fast_match: Callable[[int, re.Pattern[str]], NDArray[np.bool_]] | None = None  # speeds up `matches`
     _columns: dict[int, Column] = field(default_factory=dict)
 
     @property
@@ -43,7 +46,16 @@ class Table:
 
     def take(self, rows: NDArray[np.intp]) -> "Table":
         numbers = np.asarray(self.numbers)[rows]
-        return Table(self.sheet, self.header, self.width, numbers, lambda index: self.load(index).take(rows))
+        taken = Table(self.sheet, self.header, self.width, numbers, lambda index: self.load(index).take(rows))
+        if self.fast_match:
+            taken.fast_match = lambda index, pattern: self.matches(index, pattern)[rows]
+        return taken
+
+    def matches(self, index: int, pattern: re.Pattern[str]) -> NDArray[np.bool_]:
+        """Mark the rows whose whole cell, before it is trimmed, fits the pattern."""
+        return (
+            self.fast_match(index, pattern) if self.fast_match else self.load(index).where(pattern.fullmatch)
+        )
 
     def title(self, index: int) -> str:
         """Return how messages name a column."""
@@ -74,9 +86,8 @@ def open_sheet(data: bytes, source: str, *, sheet: str | None = None, encoding: 
 def table_from(sheet: Sheet, first: int, width: int, header: list[str] | None = None) -> Table:
     """Return `width` columns of the rows from number `first` on."""
     if isinstance(sheet, TextSheet) and (fast := split_by_arrow(sheet, first, width)) is not None:
-        return Table(
-            sheet, header, width, range(first, first + len(fast)), lambda i: from_arrow(fast.column(i))
-        )
+        rows, match = range(first, first + len(fast)), partial(arrow_matches, fast)
+        return Table(sheet, header, width, rows, lambda i: from_arrow(fast.column(i)), fast_match=match)
     indexes: list[dict[str, int]] = [{} for _ in range(width)]
     codes, numbers, too_long, padding = [array("i") for _ in range(width)], array("i"), None, [""] * width
     for row in sheet.raw_rows():

@@ -130,6 +130,8 @@ def _decoded(data: bytes, source: str, encoding: str | None) -> str:
             raise InputError(
                 f"cannot read {source} as {encoding!r} ({error}); give its encoding, such as utf-8 or cp1251"
             ) from None
+    if not data.strip(b"\xef\xbb\xbf\xff\xfe"):  # UnicodeDammit would log a warning
+        return ""
     # This follows a byte-order mark, or takes the first encoding that fits. Latin-1 fits any bytes.
     found = UnicodeDammit(data, user_encodings=["utf-8", "Windows-1252", "Latin-1"])
     text, used = found.unicode_markup or "", (found.original_encoding or "utf-8").title()

@@ -105,7 +105,8 @@ def _dates(table: Table, column: int, texts: list[str], time_format: str | None)
     if re.match(r"\d{4}\D", texts[0]):  # after a year comes the month
         return _seconds([text.removesuffix(" UTC") for text in texts], "ISO8601")
     with warnings.catch_warnings(action="ignore"):  # that a guess had to overrule `dayfirst`
-        formats = {guess_datetime_format(texts[0], dayfirst=first) for first in (True, False)}
+        sample = re.sub(r"(?i)\d+(:[\d:]+ ?)[AP]M", r"9\1AM", texts[0])  # pandas knows only 1 to 11 AM
+        formats = {guess_datetime_format(sample, dayfirst=first) for first in (True, False)}
     readings = {form: _seconds(texts, form) for form in sorted(filter(None, formats))}
     whole = [form for form, seconds in readings.items() if np.isfinite(seconds).all()]
     if len(whole) == 2 and len(differing := np.flatnonzero(readings[whole[0]] != readings[whole[1]])):

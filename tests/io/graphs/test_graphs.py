@@ -275,7 +275,7 @@ def test_edge_lists_in_xlsx_and_parquet(tmp_path):
         ('*Vertices 2\n1 "x"\n2 "x"\n*Edges\n1 2\n', "named by their ids"),
     ],
 )
-def test_what_is_dropped_or_in_doubt_is_said(read, caplog, content, said):
+def test_what_is_dropped_or_in_doubt_is_said(read, caplog, content, said, either_splitter):
     read(content)
     assert said in caplog.text
 
