@@ -62,7 +62,7 @@ def doubtful_separator(cells: Sequence[str]) -> str:
 
 
 def _change_places(cells: list[list[str]]) -> bool:
-    """Tell "sql r" beside "r" from "Data Science" beside "Data Mining": in lists, a word has no fixed place."""
+    """Tell "sql r" beside "r" from "Data Science" beside "Data Mining": listed words change places."""
     several = [words for words in cells if len(words) > 1]
     uses = Counter(word for words in cells for word in set(words))
     places = {(word, place) for words in cells for place, word in enumerate(words)}
