@@ -1,4 +1,4 @@
-"""Time the stages after the search, and print the tables of docs/networks.md.
+"""Time the stages after the search, and print the table of docs/networks.md.
 
 python benchmarks/arcs.py [NODESxSKILLS ...]
 """
@@ -18,6 +18,7 @@ import epa
 SIZES = "100000x100", "1000000x100", "100000x1000"
 SKILLS_PER_NODE = 9
 SHAPED = {"mean_endorsers": 3, "reciprocity": 0.33, "homophily": 1.6}
+KINDS = {"Default": {}, "Shaped": SHAPED, "Dated": {"times": True}}
 
 
 @dataclass(frozen=True)
@@ -28,46 +29,46 @@ class Keep(epa.Solver):
         return run.state().holdings
 
 
-def solved(nodes, skills):
+def solved(nodes, skills, times=False):
     rng = np.random.default_rng(0)
     shares = np.geomspace(1, 30, skills)
     held = np.empty((nodes, skills), bool)
     for skill, share in enumerate(shares * SKILLS_PER_NODE / shares.sum()):
         held[:, skill] = rng.random(nodes) < share
-    graph = epa.grow("linkedin", nodes=nodes)
+    graph = epa.grow("linkedin", nodes=nodes, times=times)
     target = epa.EPA(graph, np.eye(skills)).pattern(held)
     return epa.solve(epa.EPA(graph, target), Keep(), start=held)
 
 
 def timed(function, *arguments, **options):
-    began = time.perf_counter()
+    began = time.process_time()
     value = function(*arguments, **options)
-    return value, f"{time.perf_counter() - began:.1f} s"
+    return value, f"{time.process_time() - began:.1f} s"
 
 
-def row(size):
-    epa.endorse(solved(1000, 20), **SHAPED)  # compiles
-    result = solved(*map(int, size.split("x")))
-    shaped, shaping = timed(epa.endorse, result, **SHAPED)
-    reached = ", ".join(f"{value:.2f}" for value in shaped.reached.values())
-    del shaped
-    network, drawing = timed(epa.endorse, result)
+def row(size, options):
+    epa.endorse(solved(1000, 20), **options)  # compiles
+    result = solved(*map(int, size.split("x")), times="times" in options)
+    network, drawing = timed(epa.endorse, result, **options)
+    if options == SHAPED:
+        assert all(abs(network.reached[name] - goal) < 0.01 for name, goal in SHAPED.items()), network.reached
     with tempfile.TemporaryDirectory() as scratch:
         _, saving = timed(network.save, f"{scratch}/out")
         peak = gigabytes(own_peak())
         sound, verifying = timed(epa.verify, f"{scratch}/out")
     assert sound, sound
     cells = f"{result.problem.n_nodes:,} × {result.problem.n_skills:,}", f"{len(network.arcs.skill):,}"
-    return *cells, drawing, shaping, reached, saving, peak, verifying
+    return *cells, drawing, saving, peak, verifying
 
 
 def main():
-    print("| Nodes × skills | Endorsements | Default arcs | Shaped arcs | Reached | Save | Peak | Verify |")
-    print("|---" * 8 + "|")
-    # A process for each size, so that each has its own peak of memory.
+    print("| Arcs | Nodes × skills | Endorsements | Draw | Save | Peak | Verify |")
+    print("|---" * 7 + "|")
+    # A process for each row, so that each has its own peak of memory.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        for cells in pool.map(row, sys.argv[1:] or SIZES):
-            print("|", " | ".join(cells), "|", flush=True)
+        for size in sys.argv[1:] or SIZES:
+            for kind, options in KINDS.items():
+                print(f"| {kind} |", " | ".join(pool.submit(row, size, options).result()), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,23 +1,16 @@
-"""Where the constants of epa/arcs/dating.py come from, and what dating costs.
+"""Measure the constants of epa/arcs/dating.py, and print the table of docs/times.md.
 
-python benchmarks/times.py X-endorsements.csv ...  # real tables of endorser,endorsee,skill,time
-python benchmarks/times.py --nodes 100000          # the cost, beside that of drawing and saving
+python benchmarks/times.py X-endorsements.csv ...
 
-The wait for a pair's first visit is measured where X-edges.csv, with source,target,time, lies beside a table.
+Each table has endorser,endorsee,skill,time. The wait for a pair's first visit is measured where X-edges.csv,
+with source,target,time, lies beside it.
 """
 
-import argparse
-import resource
-import tempfile
-import time
-from dataclasses import replace
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
-import epa
-from epa.arcs.dating import date_endorsements
 
 PAIR = ["endorser", "endorsee"]
 OUTLIERS = 0.002  # the share of rows at each end of a table's period that is taken for wrong dates
@@ -57,36 +50,9 @@ def measured(path: Path) -> dict[str, float]:
     }
 
 
-def cost(nodes: int) -> None:
-    problem = epa.planted(epa.grow(nodes=nodes, times=True), skills=100, frequencies=(0.05, 0.13))
-    result = epa.solve(problem, "greedy", stop=epa.Stop(threshold=1))
-    seconds = {}
-
-    def timed(name, step):
-        start = time.process_time()
-        made = step()
-        seconds[name] = time.process_time() - start
-        return made
-
-    epa.generate(nodes=100)  # loads the compiled code
-    plain = timed("draw", lambda: epa.endorse(result))
-    dated = replace(plain, times=timed("date", lambda: date_endorsements(plain.graph, plain.arcs, 0)))
-    with tempfile.TemporaryDirectory() as folder:
-        timed("save", lambda: plain.save(Path(folder, "plain")))
-        timed("save dated", lambda: dated.save(Path(folder, "dated")))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    steps = ", ".join(f"{name} {took:.1f} s" for name, took in seconds.items())
-    print(f"{nodes:,} nodes, {len(plain.arcs.skill):,} endorsements: {steps}; peak {peak:.2f} GB")
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("tables", nargs="*", type=Path)
-    parser.add_argument("--nodes", type=int, default=100_000)
-    arguments = parser.parse_args()
-    if arguments.tables:
-        figures = pd.DataFrame({path.name: measured(path) for path in arguments.tables}).T
-        figures.loc["median"] = figures.median()
-        print(figures.round(2).to_string())
-    else:
-        cost(arguments.nodes)
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    figures = pd.DataFrame({path.name: measured(path) for path in map(Path, sys.argv[1:])})
+    figures["median"] = figures.median(axis=1)
+    print(figures.round(2).to_string())
