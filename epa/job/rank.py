@@ -35,7 +35,21 @@ log = logging.getLogger("epa")
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Rankings(Scored):
-    """Ranking methods scored against the truth: `methods[name][measure]` is a mean over the skills."""
+    """Ranking methods scored against the truth: what `epa.rank` returns.
+
+    Attributes
+    ----------
+    methods : dict
+        `methods[name][measure]` is a mean over the skills, or None if the truth does not give the measure.
+    by_skill : dict
+        `by_skill[name][skill][measure]` is the value for one skill.
+
+    Examples
+    --------
+    >>> rankings = epa.rank(epa.generate(nodes=300, expertise=0.5))
+    >>> rankings.methods["count"]["spearman"] > 0
+    True
+    """
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each method and skill, and a column for each measure."""

@@ -25,7 +25,26 @@ from epa.spelling import option
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Score:
-    """How well `holdings` meet a target. `largest_error` is the largest |M - M'| among the given entries."""
+    """How well holdings meet a target: what `epa.score` returns.
+
+    Attributes
+    ----------
+    problem : Problem
+        The graph, the target and the weights.
+    delta : float
+        The problem's distance from the achieved pattern to the target.
+    exact : bool
+        Whether every entry is the target's.
+    largest_error : float
+        The largest difference from the target, among the entries that it gives.
+    holdings, achieved : array
+        Booleans of the shape nodes × skills, and their pattern.
+
+    Examples
+    --------
+    >>> epa.score([[True], [True]], [[0.5]], graph=epa.Graph([(0, 1)], 2)).largest_error
+    0.5
+    """
 
     problem: Problem
     delta: float

@@ -30,7 +30,23 @@ _CLOSED_GAP = 1 + 1e-6  # a delta this near its bound may be called optimal
 
 @dataclass(frozen=True)
 class Verification:
-    """What `epa.verify` found; true when `ok`. `delta` is recomputed, or None where it cannot be."""
+    """What `epa.verify` found. It is true when the folder is sound.
+
+    Attributes
+    ----------
+    ok : bool
+        Whether the folder is sound.
+    mismatches : tuple of str
+        A sentence for each thing that is wrong.
+    delta : float or None
+        The recomputed delta, where there is one to compute.
+
+    Examples
+    --------
+    >>> epa.generate(nodes=100).save("sound")
+    >>> epa.verify("sound").mismatches
+    ()
+    """
 
     mismatches: tuple[str, ...]
     delta: float | None
