@@ -41,7 +41,7 @@ def read_matrix_market(data: bytes, source: str) -> Listing:
     from scipy import sparse
     from scipy.io import mminfo, mmread
 
-    data = data.strip() + b"\n"
+    data = data.replace(b"\0", b" ").strip() + b"\n"  # SciPy crashes on a zero byte, or an unfinished line
     if not (banner := re.match(rb"(?i)%+ ?MatrixMarket", data)):
         data = b"%%MatrixMarket matrix coordinate pattern general\n" + data
     else:

@@ -158,7 +158,7 @@ def _read_listing(path: PathLike, reading: GraphReading) -> tuple[str, Listing]:
         return _read_sheet(open_sheet(data, source, sheet=sheet), format, columns, header)
     if is_parquet(data):
         return "edges", read_edges(from_parquet(data, source), columns)
-    data = as_utf8(data, source, encoding)
+    data = as_utf8(data, source, encoding, has_flags=True)
     if format is None and (document := parsed_json(data, source)) is not None:
         return "json", read_json(document, source)
     format = format or _shown_format(data, plain_suffix(path), source)

@@ -94,7 +94,7 @@ def open_people(people: Any, request: Request, name: str | None = None) -> Peopl
         return PeopleFile(source, from_parquet(data, source))
     if holds_arrays(data):
         return PeopleFile(source, read_arrays(data, source))
-    sheet = open_sheet(data, source, sheet=request.sheet, encoding=request.encoding)
+    sheet = open_sheet(data, source, sheet=request.sheet, encoding=request.encoding, has_flags=True)
     if isinstance(sheet, TextSheet):
         if is_arff(sheet.data):
             return PeopleFile(source, *read_arff(sheet.data, people))

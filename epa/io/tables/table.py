@@ -75,12 +75,19 @@ class Table:
         raise InputError(f"{self.source}: {unknown('column', wanted, filter(None, titles or numbers))}")
 
 
-def open_sheet(data: bytes, source: str, *, sheet: str | None = None, encoding: str | None = None) -> Sheet:
+def open_sheet(
+    data: bytes,
+    source: str,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    has_flags: bool = False,
+) -> Sheet:
     if data.startswith(ZIP):
         return read_worksheet(data, source, sheet)
     if sheet is not None:
         raise InputError(f"{source} is not a workbook and has no sheet {sheet!r}; leave the sheet out")
-    return TextSheet(source, as_utf8(data, source, encoding))
+    return TextSheet(source, as_utf8(data, source, encoding, has_flags=has_flags))
 
 
 def table_from(sheet: Sheet, first: int, width: int, header: list[str] | None = None) -> Table:

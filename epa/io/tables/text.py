@@ -63,9 +63,13 @@ def plain_suffix(path: PathLike) -> str:
     return Path(re.sub(r"\.(gz|bz2|xz|zip)$", "", Path(path).name.lower())).suffix
 
 
-def as_utf8(data: bytes, source: str, encoding: str | None = None) -> bytes:
-    """Return text as UTF-8 with \\n line ends, without a byte-order mark or a Markdown code fence."""
-    data = _decoded(data, source, encoding).removeprefix("\ufeff").removesuffix("\x1a").encode()
+def as_utf8(data: bytes, source: str, encoding: str | None = None, *, has_flags: bool = False) -> bytes:
+    """Return text as UTF-8 with \\n line ends, without a byte-order mark or a Markdown code fence.
+
+    Messages offer the option `encoding` only for a file that `has_flags` for how to read it.
+    """
+    fix = "save it as UTF-8" + f", or give {file_option('encoding')}" * has_flags
+    data = _decoded(data, source, encoding, fix).removeprefix("\ufeff").removesuffix("\x1a").encode()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if fence := re.match(rb"\s*```\w* *(?=\n)", data):
@@ -120,7 +124,7 @@ def _require_lines(lines: int, source: object) -> None:
         raise InputError(f"{source} holds more than the limit of {MAX_LINES:,} lines; give a smaller file")
 
 
-def _decoded(data: bytes, source: str, encoding: str | None) -> str:
+def _decoded(data: bytes, source: str, encoding: str | None, fix: str) -> str:
     from bs4 import UnicodeDammit
 
     if encoding:
@@ -135,7 +139,6 @@ def _decoded(data: bytes, source: str, encoding: str | None) -> str:
     # This follows a byte-order mark, or takes the first encoding that fits. Latin-1 fits any bytes.
     found = UnicodeDammit(data, user_encodings=["utf-8", "Windows-1252", "Latin-1"])
     text, used = found.unicode_markup or "", (found.original_encoding or "utf-8").title()
-    fix = f"save it as UTF-8, or give {file_option('encoding')}"
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:1000])) > min(len(text), 1000) / 20:
         raise InputError(f"{source} is not text or a format that can be read; if it is text, {fix}")
     if not used.startswith("Utf") and (odd := re.search(r"[^\x00-\x7f]", text)):

@@ -91,6 +91,7 @@ NUMBERED_LISTS = {
     "matrix market": "%%MatrixMarket matrix coordinate real symmetric\n"
     "%\n4 4 5\n2 1 1\n3 2 .5\n3 1 2\n4 3 1\n4 1 0",
     "one percent sign": "%MatrixMarket matrix coordinate pattern symmetric \n4 4 4\n2 1\n3 2\n3 1\n4 3\n",
+    "a zero byte": "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n2 1\n3 2\n3 1\n4 3 \0",
     "pajek edges": "% note\n*Network x\n*Vertices 4\n*Arcs\n*Edges\n1 2 1 c Blue\n2 3\n\n1 3\n3 4\n",
     "pajek lists": "*vertices 4\n*edgeslist\n1 2 3\n2 3\n3 4\n4\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n",
     "pajek matrix": "*Vertices 4\n*Matrix\n0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n",
