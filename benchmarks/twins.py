@@ -21,7 +21,7 @@ from matplotlib.figure import Figure
 from memory import gigabytes, run_with_peak
 
 import epa
-from epa.analysis.population import read_population
+from epa.analysis.dataset import Reading, read_dataset
 from epa.report.page import COLOURS, figure_style
 
 SIZES = {"blogcatalog": [1], "deezer": [1, 4, 24]}  # times the real size; the last is a million nodes
@@ -114,7 +114,7 @@ def draw(axes, title, graph, held, commonest):
 def picture(folder):
     files = files_of(folder, "facebook")
     graph, twin = epa.read_graph(files[0]), compared_twin(files, 1)[0]
-    held = read_population(files[1], graph, skills=twin.skills, drop_unmatched=True).holdings
+    held = read_dataset(graph, files[1], Reading(skills=twin.skills, drop_unmatched=True)).holdings
     commonest = np.argsort(-held.sum(axis=0), kind="stable")[: len(COLOURS) - 1]
     with figure_style():
         figure = Figure(figsize=(9, 3.6))

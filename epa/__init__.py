@@ -28,9 +28,10 @@ if TYPE_CHECKING:
     from epa.io.profiles import Profile as Profile
     from epa.io.profiles import read_profile as read_profile
     from epa.job.check import check as check
+    from epa.job.compare import compare as compare
     from epa.job.generate import generate as generate
     from epa.job.rank import rank as rank
-    from epa.job.real_network import compare as compare
+    from epa.job.real_network import preview_privacy as preview_privacy
     from epa.job.real_network import profile as profile
     from epa.job.score import score as score
     from epa.model.graph import Graph as Graph
@@ -69,7 +70,7 @@ _MODULES = {
     "bench": "experiments.bench.benchmark",
     "check": "job.check",
     "check_solver": "search.conformance",
-    "compare": "job.real_network",
+    "compare": "job.compare",
     "endorse": "results.network",
     "from_intersections": "exact.reduction",
     "generate": "job.generate",
@@ -79,6 +80,7 @@ _MODULES = {
     "load_suite": "experiments.suites.suite",
     "measure_pattern": "analysis.measure",
     "planted": "model.planted",
+    "preview_privacy": "job.real_network",
     "profile": "job.real_network",
     "rank": "job.rank",
     "read_config": "io.config",

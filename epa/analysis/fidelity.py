@@ -3,58 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from epa.analysis.structure import Structure
-from epa.arrays import Floats, Ints
-from epa.notebook import html_table
+from epa.analysis.experiment import Outcome
+from epa.arrays import Holdings
+from epa.notebook import html_table, listed
+from epa.twins.observed import Observed
+from epa.twins.profile import NOT_PRIVATE
+from epa.twins.statistics.listing import STATISTICS
+from epa.twins.statistics.rows import Basis, Fitted, Row
+from epa.twins.targets import Targets
 
-if TYPE_CHECKING:  # it loads SciPy's statistics, which a twin's own report does not need
-    from epa.analysis.behaviour import Behaviour
+Description: TypeAlias = Mapping[str, Any]  # what each statistic says of one network, by its class's name
 
-Fitted: TypeAlias = Literal[
-    "pattern", "skills", "everything"
-]  # how much of the real network a result was given
+HEADER = "Statistic", "Real", "Synthetic", "Gap", "", ""
 
-_LEVELS = "pattern", "skills", "everything"
-_COMMON = 20  # holders; a rarer skill's scores are mostly noise
-
-
-class Figure(NamedTuple):
-    """How a statistic is named and judged."""
-
-    label: str
-    margin: float  # within which the two count as close
-    relative: bool = False  # whether the margin is a share of the real value
-    fitted_from: Fitted | None = None  # the least that a result must have been given, to be fitted to it
-
-
-FIGURES = {
-    "pattern": Figure("Pattern, root mean square error", 0.01, fitted_from="pattern"),
-    "skills_per_person": Figure("Skills a person, KS distance", 0.02, fitted_from="skills"),
-    "skill_mixing": Figure("Links between skills, total variation", 0.05, fitted_from="skills"),
-    "homophily": Figure("Homophily, median log ratio", 0.12, fitted_from="skills"),
-    "mean_degree": Figure("Mean degree", 0.02, True, "everything"),
-    "degrees": Figure("Degrees, KS distance", 0.02, fitted_from="everything"),
-    "in_degrees": Figure("In-degrees, KS distance", 0.02, fitted_from="everything"),
-    "out_degrees": Figure("Out-degrees, KS distance", 0.02, fitted_from="everything"),
-    "reciprocity": Figure("Reciprocity", 0.02, fitted_from="everything"),
-    "clustering": Figure("Clustering", 0.1, True, "everything"),
-    "transitivity": Figure("Transitivity", 0.1, True, "everything"),
-    "assortativity": Figure("Assortativity", 0.03, fitted_from="everything"),
-    "modularity": Figure("Modularity", 0.06, fitted_from="everything"),  # through the links of communities
-    "mean_distance": Figure("Mean distance", 0.08, True),
-    "mean_core": Figure("Mean core number", 0.1, True),
-    "largest_core": Figure("Largest core number", 0.25, True),
-    "skill_triples": Figure("Triples of skills, total variation", 0.15),
-    "neighbour_vote_auc": Figure("Skills from neighbours, AUC", 0.04),
-    "embedding_auc": Figure("Skills from an embedding, AUC", 0.06),
-    "hidden_edges_auc": Figure("Hidden edges, AUC", 0.03),
-}
+_LEVELS = *get_args(Fitted), None
 
 
 class Statistic(NamedTuple):
@@ -74,53 +43,78 @@ class Statistic(NamedTuple):
         return self.label, *values, "fitted" if self.fitted else "not fitted", verdict
 
 
-HEADER = "Statistic", "Real", "Synthetic", "Gap", "", ""
-
-
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Fidelity:
-    """Each pair is the real network and then the synthetic one. A profile has no `behaviours`."""
+    """Each pair is the real network and then the synthetic one."""
 
     skills: tuple[str, ...]
     fitted: Fitted
-    structures: tuple[Structure, Structure]
-    behaviours: tuple[Behaviour, Behaviour] | None = None
+    basis: Basis
+    structures: tuple[Description, Description]
+    behaviours: tuple[Mapping[str, float], Mapping[str, float]] | None = None  # in the user's experiment
     unique_sets: tuple[int, int] | None = None  # of one real person: those that came back, and all
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.verdict})"
 
-    @property
-    def common(self) -> np.typing.NDArray[np.bool_]:
-        """The skills that are common enough to judge one by one; all, if none is."""
-        real = self.structures[0]
-        common: np.typing.NDArray[np.bool_] = np.diagonal(real.pattern) * real.nodes > _COMMON - 0.5
-        return common if common.any() else ~common
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The rows of the statistics that describe both networks, the fitted ones first."""
+        rows: list[Row] = []
+        for statistic in STATISTICS:
+            real, made = (one.get(type(statistic).__name__) for one in self.structures)
+            rows += [] if real is None or made is None else statistic.judge(real, made, self.basis)
+        return sorted(rows, key=lambda row: _LEVELS.index(row.fitted_from))
 
     @property
     def statistics(self) -> dict[str, Statistic]:
-        found = [*self._of_structures(), *self._of_behaviours()]
-        return {name: self._judged(FIGURES[name], values) for name, *values in found}
+        """By name: the `real` and `synthetic` value, their `gap`, and whether it is `fitted` and `close`."""
+        return {row.name: self._judged(row) for row in self.rows}
+
+    @property
+    def experiment(self) -> Outcome | None:
+        """The figures of the user's own experiment, if there was one."""
+        return self.behaviours and Outcome(*self.behaviours)
+
+    @property
+    def misses(self) -> list[str]:
+        """The fitted statistics that are not close, each in a few words."""
+        return [
+            f"{one.label} "
+            + (f"{one.gap:.3g}" if one.real is None else f"{one.synthetic:.3g} for {one.real:.3g}")
+            for one in self.statistics.values()
+            if one.fitted and one.close is False
+        ]
 
     @property
     def verdict(self) -> str:
+        """How many statistics are close, in a sentence."""
+        return f"{self.tally()} statistics are close to the real network's."
+
+    def tally(self, *, unfitted: bool = True) -> str:
         judged = [one for one in self.statistics.values() if one.close is not None]
+        kinds = {"fitted": True} | ({"unfitted": False} if unfitted else {})
         groups = {
-            kind: [one.close for one in judged if one.fitted == fitted]
-            for kind, fitted in (("fitted", True), ("unfitted", False))
+            kind: [one.close for one in judged if one.fitted == fitted] for kind, fitted in kinds.items()
         }
-        counts = [f"{close.count(True)} of {len(close)} {kind}" for kind, close in groups.items() if close]
-        return f"{' and '.join(counts)} statistics are close to the real network's."
+        return (
+            " and ".join(
+                f"{close.count(True)} of {len(close)} {kind}" for kind, close in groups.items() if close
+            )
+            or "No"
+        )
 
     @property
     def disclosure(self) -> str:
         """What the synthetic network gives away about single people."""
         returned, unique = self.unique_sets or (0, 0)
-        if not unique:
-            return "No real person has a skill set of their own." if self.unique_sets else ""
+        sets = (
+            f"Of the {unique:,} skill sets that only one real person has, {returned:,} "
+            f"({returned / max(unique, 1):.0%}) are in the synthetic network too. "
+        )
+        profile = "" if self.basis.private else f"{NOT_PRIVATE} "
         return (
-            f"Of the {unique:,} skill sets that only one real person has, "
-            f"{returned:,} ({returned / unique:.0%}) are in the synthetic network too."
+            f"{sets * bool(unique)}{profile}This comparison is made from the real data, and is not private."
         )
 
     def summary(self) -> dict[str, Any]:
@@ -134,72 +128,49 @@ class Fidelity:
                 "returned": returned,
                 "share": returned / unique if unique else None,
             },
+            "disclosure": self.disclosure,
+            **({"experiment": self.experiment.summary()} if self.experiment else {}),
         }
 
     def _repr_html_(self) -> str:
-        return html_table(
-            f"{self.verdict} {self.disclosure}", [one.cells() for one in self.statistics.values()], HEADER
+        rows, experiment = [one.cells() for one in self.statistics.values()], self.experiment
+        return html_table(f"{self.verdict} {self.disclosure}", rows, HEADER) + (
+            experiment._repr_html_() if experiment else ""
         )
 
-    def _of_structures(self) -> Iterator[tuple[Any, ...]]:
-        real, made = self.structures
-        yield "pattern", np.sqrt(np.nanmean((real.pattern - made.pattern) ** 2))
-        yield "skills_per_person", ks_distance(real.skills_per_person, made.skills_per_person)
-        yield "skill_mixing", total_variation(real.mixing, made.mixing)
-        yield "homophily", _median_log_ratio(real.homophily[self.common], made.homophily[self.common])
-        yield "mean_degree", real.mean_degree, made.mean_degree
-        yield "in_degrees" if real.directed else "degrees", ks_distance(real.in_degrees, made.in_degrees)
-        if real.directed:
-            yield "out_degrees", ks_distance(real.out_degrees, made.out_degrees)
-            yield "reciprocity", real.reciprocity, made.reciprocity
-        for name, value in real.statistics.items():
-            yield name, value, made.statistics[name]
-
-    def _of_behaviours(self) -> Iterator[tuple[Any, ...]]:
-        if both := self.behaviours:
-            yield "modularity", *(one.modularity for one in both)
-            yield "mean_distance", *(_mean_of(one.distances) for one in both)
-            yield "mean_core", *(_mean_of(one.cores) for one in both)
-            yield "largest_core", *(len(one.cores) - 1 for one in both)
-            yield "skill_triples", total_variation(*(one.triples for one in both))
-            yield "neighbour_vote_auc", *(_known_mean(one.neighbour_vote[self.common]) for one in both)
-            yield "embedding_auc", *(_known_mean(one.from_embedding[self.common]) for one in both)
-            yield "hidden_edges_auc", *(one.hidden_edges for one in both)
-
-    def _judged(self, figure: Figure, values: list[float | None]) -> Statistic:
-        known = [None if value is None or math.isnan(value) else float(value) for value in values]
-        real, made = known if len(known) == 2 else (None, None)
-        gap = known[0] if len(known) == 1 else None if real is None or made is None else made - real
-        room = figure.margin * (abs(real or 0) if figure.relative else 1)
-        fitted = figure.fitted_from is not None and _LEVELS.index(figure.fitted_from) <= _LEVELS.index(
-            self.fitted
+    def _judged(self, row: Row) -> Statistic:
+        real, made, gap = (
+            None if one is None or math.isnan(one) else float(one) for one in (row.real, row.made, row.gap)
         )
-        return Statistic(figure.label, real, made, gap, fitted, None if gap is None else abs(gap) <= room)
+        gap = made - real if gap is None and real is not None and made is not None else gap
+        far_off, room = list(row.far_off), row.margin * (abs(real or 0) if row.relative else 1)
+        fitted = _LEVELS.index(row.fitted_from) <= _LEVELS.index(self.fitted)
+        label = row.label + f" (far off: {listed(far_off)})" * bool(far_off)
+        return Statistic(
+            label, real, made, gap, fitted, None if gap is None else abs(gap) <= room and not far_off
+        )
 
 
-def ks_distance(one: Ints, other: Ints) -> float:
-    """Return Kolmogorov and Smirnov's distance of two histograms: the widest gap of their running shares."""
-    length = max(len(one), len(other))
-    first, second = (np.cumsum(np.pad(side, (0, length - len(side)))) / side.sum() for side in (one, other))
-    return float(np.abs(first - second).max())
+def described(network: Observed, basis: Basis, only: Description | None = None) -> Description:
+    """Describe a network by all the statistics, or `only` by those that describe another."""
+    chosen = [one for one in STATISTICS if only is None or only[type(one).__name__] is not None]
+    return {type(statistic).__name__: statistic.describe(network, basis) for statistic in chosen}
 
 
-def total_variation(one: Floats | Ints, other: Floats | Ints) -> float:
-    """Return the share of one table's total that would have to move to give the other's proportions."""
-    if not one.any() or not other.any():
-        return 1.0 if one.any() or other.any() else math.nan
-    return float(np.abs(one / one.sum() - other / other.sum()).sum() / 2)
+def expected(targets: Targets, basis: Basis) -> Description:
+    """Describe the real network as far as its profile tells."""
+    return {type(statistic).__name__: statistic.expect(targets, basis) for statistic in STATISTICS}
 
 
-def _median_log_ratio(real: Floats, made: Floats) -> float:
-    floor = 0.01  # so that a skill whose holders never meet, in both networks, counts as matched
-    ratios = np.abs(np.log((real + floor) / (made + floor)))
-    return float(np.nanmedian(ratios)) if np.isfinite(ratios).any() else math.nan
+def unique_sets_returned(real: Holdings, made: Holdings) -> tuple[int, int]:
+    """Of the skill sets that just one real person has, return how many somebody in `made` has, and all."""
+    if not real.shape[1]:
+        return 0, 0
+    real_sets, made_sets = (_as_keys(held[held.any(axis=1)]) for held in (real, made))
+    sets, people = np.unique(real_sets, return_counts=True)
+    return int(np.isin(sets[people == 1], np.unique(made_sets)).sum()), int((people == 1).sum())
 
 
-def _mean_of(histogram: Ints) -> float:
-    return float(np.average(np.arange(len(histogram)), weights=histogram))
-
-
-def _known_mean(values: Floats) -> float:
-    return float(np.nanmean(values)) if np.isfinite(values).any() else math.nan
+def _as_keys(held: Holdings) -> np.ndarray:
+    packed = np.ascontiguousarray(np.packbits(held, axis=1))
+    return packed.view(f"S{packed.shape[1]}").ravel()

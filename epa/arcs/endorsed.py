@@ -13,13 +13,13 @@ from epa.arcs.measures import Arcs
 from epa.arcs.spam import Spam
 from epa.arrays import Floats
 from epa.errors import InputError, unknown
-from epa.model.dataset import Attribute
+from epa.model.dataset import Attribute, Dataset, EndorsementTable
 from epa.model.graph import Graph
 from epa.model.times import Times, checked_times
 from epa.notebook import html_table, listed
 from epa.search.result import Result
 from epa.spelling import option
-from epa.twins.aggregates import Aggregates
+from epa.twins.profile import Measured
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -37,7 +37,7 @@ class Endorsed:
     asked: Mapping[str, float | None]
     reached: Mapping[str, float | None]
     provenance: Mapping[str, Any] = field(default_factory=dict)  # of a loaded network: what first made it
-    profile: Aggregates | None = None  # of the real network that it was made to be like
+    profile: Measured | None = None  # of the real network that it was made to be like
     expertise: Floats | None = None  # of each holding, in the order of np.nonzero(result.holdings)
     spam: Spam | None = None
     attributes: tuple[Attribute, ...] = ()
@@ -121,6 +121,12 @@ def _require_distinct_columns(attributes: tuple[Attribute, ...]) -> None:
         if attribute.name in taken:
             raise InputError(f"nodes.csv would have two columns {attribute.name!r}; rename the attribute")
         taken.add(attribute.name)
+
+
+def dataset_of(network: Endorsed) -> Dataset:
+    endorser, endorsee, skill = (column.astype(np.int64) for column in network.arcs)
+    table = EndorsementTable(endorser, endorsee, skill, network.times) if len(skill) else None
+    return Dataset(network.graph, network.skills, network.result.holdings, network.attributes, table)
 
 
 def require_times(network: Endorsed) -> Times:

@@ -1,45 +1,135 @@
-"""A profile's file: JSON with a version, the tables of `Aggregates`, and a checksum that shows an edit."""
+"""The profile as users have it: they look at it, save it and read it."""
 
-import hashlib
-import json
-from dataclasses import dataclass
-from importlib import resources
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from epa.arrays import Ints
-from epa.errors import InputError, errors_in, require_number
+from epa.arrays import Holdings
+from epa.errors import InputError, errors_in
+from epa.io import profile_format_1
 from epa.io.atomic import PathLike, whole_file
-from epa.io.formats import require_format
-from epa.limits import MAX_EDGES, MAX_NODES
+from epa.io.profile_files import measured_from, profile_bytes, read_document, require_unedited
 from epa.model.matrix import Matrix
 from epa.notebook import html_table, listed
-from epa.spelling import command
-from epa.twins.aggregates import MAX_PROFILE_SKILLS, WITHHELD, Aggregates, Degrees
-from epa.twins.consistency import inconsistencies
-from epa.twins.histogram import Histogram
-
-PROFILE_VERSION = 1
-
-_MAX_BYTES = 30_000_000  # several times the largest profile, even when an editor has indented it
-_MAX_COUNT = 2**53  # which every reader of JSON can hold
-_MAX_COMMUNITIES = 255
-_TABLES = "people", "arcs", "peer_arcs", "with_peers"
-_BY_CLASS = "mutual", "triangles"
-_RANGES = {
-    "statistics": {"clustering": (0, 1), "transitivity": (0, 1), "assortativity": (-1, 1)},
-    "endorsements": {"mean_endorsers": (1, MAX_NODES), "reciprocity": (0, 1)},
-}
+from epa.spelling import command, option
+from epa.twins.columns import Column
+from epa.twins.estimate import estimate
+from epa.twins.profile import NOT_PRIVATE, Measured, Measurement, Privacy, exact
+from epa.twins.statistics.arc_options import ARC_OPTIONS
+from epa.twins.targets import Targets
 
 
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Profile(Aggregates):
-    """Counts that describe a network and no person in it. `epa.generate(like=…)` makes a twin from them."""
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Profile(Measured):
+    """Counts that describe a network, from which `epa.generate(like=…)` makes a twin.
+
+    `epa.profile` and `epa.read_profile` return one. Unless it was measured with `epsilon`, it is not private:
+    two profiles that differ by one person give away that person's skills and degree.
+
+    Parameters
+    ----------
+    nodes, directed, skills, columns
+        The number of people, whether edges have a direction, the skills' names, and the attributes.
+    min_count : int
+        What fewer people than this share is pooled or withheld.
+    measurements : dict
+        By name: the `values`, and the standard deviation of their `noise`.
+    settings, privacy
+        Of a private profile: what shaped its measurements, and its `epsilon`, `delta`, `rho` and `unit`.
+    source : str
+        Names the profile in messages.
+    communities, skills_per_person, out_degrees, in_degrees, people, arcs, peer_arcs, with_peers : optional
+        Exact measurements, each under its own name.
+    mutual, triangles, locality, statistics, endorsements : optional
+        Likewise.
+
+    Examples
+    --------
+    >>> import epa
+    >>> profile = epa.read_profile("deezer")
+    >>> profile.nodes, profile.skills[:2], profile.privacy
+    (41773, ('Pop', 'Dance'), None)
+    """
+
+    def __init__(
+        self,
+        *,
+        nodes: int,
+        directed: bool,
+        skills: tuple[str, ...],
+        columns: tuple[Column, ...] = (),
+        min_count: int = 1,
+        measurements: Mapping[str, Measurement] | None = None,
+        settings: Mapping[str, int] | None = None,
+        privacy: Privacy | None = None,
+        source: str = "the profile",
+        communities: int | None = None,
+        skills_per_person: Any = None,
+        out_degrees: Any = None,
+        in_degrees: Any = None,
+        people: Any = None,
+        arcs: Any = None,
+        peer_arcs: Any = None,
+        with_peers: Any = None,
+        mutual: Any = None,
+        triangles: Any = None,
+        locality: float | None = None,
+        statistics: Mapping[str, float | None] | None = None,
+        endorsements: Mapping[str, float | None] | None = None,
+    ) -> None:
+        named = {
+            name: value
+            for name, value in locals().items()
+            if name in profile_format_1.FIELDS and value is not None
+        }
+        super().__init__(
+            nodes=nodes,
+            directed=directed,
+            skills=skills,
+            columns=columns,
+            min_count=min_count,
+            measurements={
+                **(measurements or {}),
+                **exact(profile_format_1.values_of(named, directed, len(skills))),
+            },
+            settings=settings or {},
+            privacy=privacy,
+            source=source,
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in profile_format_1.FIELDS or self.privacy is not None:
+            raise AttributeError(f"this Profile has no {name!r}")
+        return profile_format_1.field_of(self, name)
 
     def __repr__(self) -> str:
-        return f"Profile({self.nodes:,} nodes, {len(self.skills):,} skills)"
+        private = f", ε = {self.privacy.epsilon:g}" if self.privacy else ""
+        return f"Profile({self.nodes:,} nodes, {len(self.skills):,} skills{private})"
+
+    @cached_property
+    def targets(self) -> Targets:
+        """What a twin is fitted to: an estimate of each count."""
+        return estimate(self)
+
+    @property
+    def n_arcs(self) -> int:
+        """The arcs; an undirected edge is two."""
+        return self.targets.n_arcs
+
+    @property
+    def pattern(self) -> Matrix:
+        """The target M, with an estimate for each count that is withheld or noisy."""
+        if not self.skills:
+            raise InputError(f"{self.source} has no skills, and so no pattern")
+        return Matrix(self.targets.pattern, self.skills, source=self.source)
+
+    @property
+    def known_pairs(self) -> Holdings:
+        """Which entries of the pattern are not withheld."""
+        return self.targets.known_pairs
 
     def save(self, path: PathLike) -> None:
         """Write the profile as JSON, whole or not at all."""
@@ -47,215 +137,82 @@ class Profile(Aggregates):
             scratch.write_bytes(profile_bytes(self))
 
     def summary(self) -> dict[str, Any]:
-        """Return the main figures as JSON can hold them."""
+        """Return the main figures as JSON can hold them. Those of a private profile are estimates."""
+        numbers, tables = self.targets.numbers, (one.values for one in self.measurements.values())
         return {
             "nodes": self.nodes,
             "edges": self.n_arcs // (1 if self.directed else 2),
             "directed": self.directed,
             "skills": len(self.skills),
-            "communities": self.communities,
+            "attributes": [column.name for column in self.columns if not column.hidden],
+            "communities": len(self.targets.subcommunities),
             "min_count": self.min_count,
-            "withheld": sum(int((getattr(self, name) == WITHHELD).sum()) for name in _TABLES),
-            **self.statistics,
-            "endorsements": dict(self.endorsements),
+            "withheld": sum(int(np.isnan(table).sum()) for table in tables if table.ndim),
+            **{name: numbers[name] for name in profile_format_1.STRUCTURE},
+            "endorsements": {
+                name: numbers[key] for name, key in ARC_OPTIONS.items() if numbers.get(key) is not None
+            },
+            "privacy": self.privacy and self.privacy._asdict(),
         }
 
     def overview(self) -> list[tuple[str, str]]:
         """Return the main figures in words, as the rows of a table."""
         facts = self.summary()
-        sizes = (
-            "{nodes:,} nodes, {edges:,} "
-            + ("arcs" if self.directed else "edges")
-            + ", {communities} communities"
-        )
-        rows = [("Network", sizes.format(**facts)), ("Skills", listed(self.skills))]
-        for title, figures in ("Structure", self.statistics), ("Endorsements", self.endorsements):
-            if known := [
+        sizes = f"{self.nodes:,} nodes, {facts['edges']:,} {'arcs' if self.directed else 'edges'}"
+        sizes = f"about {sizes}" if self.privacy else f"{sizes}, {facts['communities']} communities"
+        rows = [("Network", sizes), ("Skills", listed(self.skills) or "none")]
+        rows += [("Attributes", listed(facts["attributes"]))] * bool(facts["attributes"])
+        structure = {name: facts[name] for name in profile_format_1.STRUCTURE}
+        for title, figures in ("Structure", structure), ("Endorsements", facts["endorsements"]):
+            known = [
                 f"{name.replace('_', ' ')} {value:.3g}"
                 for name, value in figures.items()
                 if value is not None
-            ]:
-                rows.append((title, ", ".join(known)))
-        withheld = f"{facts['withheld']:,} counts below {self.min_count}" if self.min_count > 1 else "nothing"
-        return [*rows, ("Withheld", withheld)]
+            ]
+            rows += [(title, ", ".join(known))] * bool(known)
+        if self.min_count > 1:
+            rows.append(("Withheld", f"{facts['withheld']:,} counts below {self.min_count}"))
+        first, *notes = privacy_lines(self)
+        return [*rows, ("Privacy", first), *(("", note) for note in notes)]
 
     def _repr_html_(self) -> str:
         return html_table("Profile", self.overview())
 
 
-def profile_bytes(profile: Aggregates) -> bytes:
-    fields = _fields_of(profile)
-    fields["checksum"] = _checksum(fields)
-    lines = [f"{json.dumps(key)}: {_in_rows(value)}" for key, value in fields.items()]
-    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+def privacy_lines(profile: Measured) -> list[str]:
+    """Return what the profile does and does not protect."""
+    if profile.privacy is None:
+        return [f"{NOT_PRIVATE} {option('epsilon')} makes a private profile."]
+    return [profile.privacy.statement, *profile.privacy.notes]
 
 
 def read_profile(path: PathLike) -> Profile:
-    """Read a profile's file, or the shipped profile of that name."""
-    file = Path(path).expanduser()
-    raw = _shipped().get(str(path)) if not file.is_file() else None
+    """Read a profile's file, of any format so far.
+
+    Parameters
+    ----------
+    path : path
+        A file that `epa.profile` wrote, or "deezer" for the profile that is shipped.
+
+    Returns
+    -------
+    Profile
+
+    Examples
+    --------
+    >>> import epa
+    >>> epa.read_profile("deezer")
+    Profile(41,773 nodes, 75 skills)
+    """
     with errors_in(path):
-        fields = _parsed(_bytes_of(file) if raw is None else raw.read_bytes())
-        require_format(fields["format_version"], PROFILE_VERSION)
+        document = read_document(path)
         try:
-            profile = _profile_from(fields, str(path))
-            for fault in inconsistencies(profile):
-                raise InputError(fault)
-            if fields.get("checksum") != _checksum(_fields_of(profile)):
-                raise InputError("its checksum does not match its counts, so it has been edited")
+            profile = Profile(**vars(replace(measured_from(document), source=str(path))))
+            # Exact counts are checked first, since a contradiction tells more than a checksum does.
+            if profile.privacy is not None:
+                require_unedited(document)
+            _ = profile.targets
+            require_unedited(document)
         except InputError as error:
             raise InputError(f"{error}; use the file as {command('profile')} wrote it") from None
     return profile
-
-
-def _shipped() -> dict[str, Any]:
-    folder = resources.files("epa.instances") / "profiles"
-    return {file.name.removesuffix(".json"): file for file in folder.iterdir() if file.name.endswith(".json")}
-
-
-def _bytes_of(file: Path) -> bytes:
-    try:
-        with file.open("rb") as opened:
-            raw = opened.read(_MAX_BYTES + 1)
-    except OSError as error:
-        names = " or ".join(_shipped())
-        raise InputError(
-            f"{error.strerror}; give a file that {command('profile')} wrote, or {names}"
-        ) from None
-    if len(raw) > _MAX_BYTES:
-        raise InputError(
-            f"it is past the limit of {_MAX_BYTES:,} bytes; give a file that {command('profile')} wrote"
-        )
-    return raw
-
-
-def _parsed(raw: bytes) -> dict[str, Any]:
-    fix = f"give a file that {command('profile')} wrote"
-    try:
-        fields = json.loads(raw)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not whole JSON ({error}); {fix}") from None
-    if not isinstance(fields, dict) or fields.get("kind") != "profile" or "format_version" not in fields:
-        raise InputError(f'it is not a profile, which has a format_version and the kind "profile"; {fix}')
-    return fields
-
-
-def _fields_of(profile: Aggregates) -> dict[str, Any]:
-    def bins(histogram: Histogram) -> list[list[int]]:
-        return list(np.column_stack(histogram).tolist())
-
-    sides = (
-        {"out_degrees": profile.out_degrees, "in_degrees": profile.in_degrees}
-        if profile.directed
-        else {"degrees": profile.in_degrees}
-    )
-    tables = {name: getattr(profile, name) for name in (*_BY_CLASS, *_TABLES)}
-    return {
-        "format_version": PROFILE_VERSION,
-        "kind": "profile",
-        **{
-            name: getattr(profile, name)
-            for name in ("nodes", "directed", "min_count", "skills", "communities")
-        },
-        "locality": profile.locality,
-        "statistics": dict(profile.statistics),
-        "endorsements": dict(profile.endorsements),
-        "skills_per_person": bins(profile.skills_per_person),
-        **{
-            name: {"classes": side.classes.tolist(), "bins": bins(side.histogram)}
-            for name, side in sides.items()
-        },
-        **{name: np.ma.masked_equal(table, WITHHELD).tolist() for name, table in tables.items()},
-    }
-
-
-def _in_rows(value: Any) -> str:
-    """Write a table with a line for each row, so that its owner can read what they hand over."""
-    text = json.dumps(value, separators=(",", ":"), allow_nan=False)
-    return text.replace("],[", "],\n [") if isinstance(value, list | dict) else text
-
-
-def _checksum(fields: dict[str, Any]) -> str:
-    """The skills' names are left out, so that an owner may rename them before handing the file over."""
-    counted = {key: value for key, value in fields.items() if key != "skills"}
-    return hashlib.sha256(json.dumps(counted, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def _profile_from(fields: dict[str, Any], source: str) -> Profile:
-    for key, highest in ("nodes", MAX_NODES), ("min_count", MAX_NODES), ("communities", _MAX_COMMUNITIES):
-        require_number(key, _entry(fields, key, object), 1, highest, whole=True)
-    require_number("locality", _entry(fields, "locality", object), 0, 1)
-    directed, names = _entry(fields, "directed", bool), _entry(fields, "skills", list)
-    if not 0 < len(names) <= MAX_PROFILE_SKILLS or not all(isinstance(name, str) for name in names):
-        raise InputError(f"skills is {names!r:.60}, and not a list of 1 to {MAX_PROFILE_SKILLS} names")
-    sides = [_degrees(fields, key) for key in (("out_degrees", "in_degrees") if directed else ("degrees",))]
-    classes = len(sides[-1].classes)
-    traits = len(names) + fields["communities"] + sum(len(side.classes) for side in sides)
-    shapes = dict(zip(_TABLES, [(traits, traits)] * 2 + [(traits, classes)] * 2, strict=True))
-    return Profile(
-        nodes=fields["nodes"],
-        directed=directed,
-        min_count=fields["min_count"],
-        communities=fields["communities"],
-        skills=Matrix(np.eye(len(names)), names, source="skills").skills,
-        skills_per_person=Histogram(*_counts(fields, "skills_per_person", (None, 4)).T),
-        out_degrees=sides[0],
-        in_degrees=sides[-1],
-        **{
-            key: _counts(fields, key, shape, may_withhold=fields["min_count"] > 1)
-            for key, shape in shapes.items()
-        },
-        **{key: _counts(fields, key, (classes,)) for key in _BY_CLASS},
-        locality=float(fields["locality"]),
-        statistics=_figures(fields, "statistics"),
-        endorsements=_figures(fields, "endorsements") if _entry(fields, "endorsements", dict) else {},
-        source=source,
-    )
-
-
-def _entry(fields: dict[str, Any], key: str, kind: type) -> Any:
-    if key not in fields:
-        raise InputError(f"it has no {key}")
-    if not isinstance(fields[key], kind):
-        raise InputError(f"{key} is {fields[key]!r:.60}, and not a {kind.__name__}")
-    return fields[key]
-
-
-def _degrees(fields: dict[str, Any], key: str) -> Degrees:
-    side = _entry(fields, key, dict)
-    with errors_in(key):
-        degrees = Degrees(Histogram(*_counts(side, "bins", (None, 4)).T), _counts(side, "classes", (None,)))
-        if (
-            degrees.histogram.total.sum(dtype=float) > 2 * MAX_EDGES
-            or len(degrees.classes) > _MAX_COMMUNITIES
-        ):
-            raise InputError(f"there are more than {MAX_EDGES:,} edges or {_MAX_COMMUNITIES} classes")
-    return degrees
-
-
-def _figures(fields: dict[str, Any], key: str) -> dict[str, float | None]:
-    given, figures = _entry(fields, key, dict), {}
-    with errors_in(key):
-        for name, limits in _RANGES[key].items():
-            if (value := _entry(given, name, object)) is not None:
-                require_number(name, value, *limits)
-            figures[name] = None if value is None else float(value)
-    return figures
-
-
-def _counts(
-    fields: dict[str, Any], key: str, shape: tuple[int | None, ...], *, may_withhold: bool = False
-) -> Ints:
-    """Return a list or a table of whole numbers. None in `shape` stands for any length."""
-    rows = _entry(fields, key, list)
-    size = tuple(len(rows) if length is None else length for length in shape)
-    square = len(size) == 1 or all(isinstance(row, list) and len(row) == size[1] for row in rows)
-    if not rows or len(rows) != size[0] or not square:
-        wanted = " × ".join("some" if length is None else str(length) for length in shape)
-        raise InputError(f"{key} does not have the {wanted} counts that the rest of the file calls for")
-    cells = rows if len(size) == 1 else [cell for row in rows for cell in row]
-    for at, cell in enumerate(cells):
-        if not (type(cell) is int and 0 <= cell < _MAX_COUNT) and not (cell is None and may_withhold):
-            place = "".join(f"[{index}]" for index in np.unravel_index(at, size))
-            raise InputError(f"{key}{place} is {json.dumps(cell):.40}, and not a count")
-    return np.array([WITHHELD if cell is None else cell for cell in cells], np.int64).reshape(size)

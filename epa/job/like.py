@@ -1,41 +1,69 @@
 """The main job with `like`: a twin of a profile, or the profile's skills on a given graph."""
 
 import logging
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from epa.arcs.shape import Shape
-from epa.errors import InputError
+from epa.errors import InputError, unknown
 from epa.growth.grow import Growth
 from epa.io.profiles import Profile, read_profile
 from epa.job.fit import Fit
 from epa.job.inputs import GraphReading, graph_from
-from epa.job.options import Options, is_path
+from epa.job.options import is_path
 from epa.job.request import Request
-from epa.progress import Show
+from epa.model.graph import Graph
+from epa.report.likeness import likeness_of, shortfall
 from epa.results.network import Network
+from epa.results.no_skills import result_without_skills
 from epa.results.record import FILLED_FILE, PROFILE_FILE
-from epa.search.result import Result
-from epa.search.stop import Stop
+from epa.search.spec import parse_chain
+from epa.search.stop import Stop, checked_stop
 from epa.spelling import option
+from epa.twins.fitting.build import require_room
+from epa.twins.fitting.parameters import Parameters
+from epa.twins.fitting.solver import annealing, fit, scored, with_effort
 
 log = logging.getLogger("epa")
 
-_APPLY = "nodes", "weights", "diagonal_weight", "time_limit", "stop", "threads"
+_APPLY = "nodes", "weights", "diagonal_weight", "time_limit", "stop", "threads", "solver"
 
 
 def network_like(like: Any, target: Any, request: Request) -> Network:
     """Return the twin of the profile `like`, or the request's graph with its skills, ready to be saved."""
     request.require_room(PROFILE_FILE)
-    asked, profile = request.options.build(Shape), profile_from(like, target)
+    asked, profile = request.options.build(Shape), _profile_from(like, target)
     if not profile.known_pairs.all():
         request.require_room(FILLED_FILE)
-    shape = shape_like(profile, asked)
-    result = result_like(profile, request.graph, request.options, request.seed, request.show)
-    return request.endorse(result, shape, profile=profile)
+    shape, targets, options = _shape_like(profile, asked), profile.targets, request.options
+    search = options.build(Fit)
+    parameters, stop = _parameters_from(search.solver), options.build(Stop).over(checked_stop(search.stop))
+    _refuse_unused(options.given(Growth) | options.given(Fit) | stop.rules())
+    weights = search.weights_for(profile.pattern) if profile.skills else None
+    graph, rng = (
+        _graph_or_size(profile, request),
+        np.random.default_rng([request.seed, int.from_bytes(b"twin")]),
+    )
+
+    with annealing(parameters, stop.time_limit, rng, search.threads, request.show) as annealer:
+        fitted = fit(targets, graph, annealer)
+    if request.graph is None:
+        fitted.graph.origin = {"like": profile.source, "nodes": fitted.graph.n_nodes, "seed": request.seed}
+    result = (
+        scored(targets, fitted, weights, request.seed)
+        if profile.skills
+        else result_without_skills(fitted.graph, seed=request.seed)
+    )
+    result = with_effort(result, fitted, parameters, stop, search.threads)
+    network = request.endorse(result, shape, profile=profile, attributes=fitted.attributes)
+    if (likeness := likeness_of(network)) and (warning := shortfall(network, likeness)):
+        log.warning(warning)
+    return network
 
 
-def profile_from(like: Any, target: Any) -> Profile:
+def _profile_from(like: Any, target: Any) -> Profile:
     if target is not None:
         raise InputError(f"{option('like')} brings its own pattern; leave {option('target')} out")
     if not is_path(like) and not isinstance(like, Profile):
@@ -43,36 +71,49 @@ def profile_from(like: Any, target: Any) -> Profile:
     return like if isinstance(like, Profile) else read_profile(like)
 
 
-def shape_like(profile: Profile, asked: Shape) -> Shape:
+def _shape_like(profile: Profile, asked: Shape) -> Shape:
     """Take from the real endorsements what is not asked."""
     if asked.homophily is not None:
         log.warning(
             f"{option('homophily')} moves the skills afterwards, away from where the profile puts them"
         )
     return replace(
-        asked, **{name: value for name, value in profile.endorsements.items() if getattr(asked, name) is None}
+        asked,
+        **{
+            name: value
+            for name, value in profile.summary()["endorsements"].items()
+            if getattr(asked, name) is None
+        },
     )
 
 
-def result_like(profile: Profile, graph: Any, options: Options, seed: int, show: Show) -> Result:
-    from epa.twins.build import require_room
-    from epa.twins.result import fit_profile
+def _graph_or_size(profile: Profile, request: Request) -> Graph | int:
+    options = request.options
+    if request.graph is None:
+        if given := options.given(GraphReading):
+            raise InputError(f"a twin is directed if its profile is; leave {option(next(iter(given)))} out")
+        nodes: int = options.given(Growth).get("nodes", profile.nodes)
+        require_room(profile.targets, nodes)
+        return nodes
+    request.show("reading the graph", None)
+    graph = graph_from(request.graph, options, len(profile.skills), request.seed)
+    if not graph.n_edges:
+        raise InputError("the graph has no edges, so nobody can be endorsed; give at least one edge")
+    return graph
 
-    fit = options.build(Fit)
-    stop = options.build(Stop).over(fit.stop or Stop())
-    _refuse_unused(options.given(Growth) | options.given(Fit) | stop.rules())
-    weights = fit.weights_for(profile.pattern)
-    if graph is None:
-        if options.given(GraphReading):
-            raise InputError(f"a twin is directed if its profile is; leave {option('directed')} out")
-        graph = options.given(Growth).get("nodes", profile.nodes)
-        require_room(profile, graph)
-    else:
-        show("reading the graph", None)
-        graph = graph_from(graph, options, len(profile.skills), seed)
-        if not graph.n_edges:
-            raise InputError("the graph has no edges, so nobody can be endorsed; give at least one edge")
-    return fit_profile(profile, graph, weights, stop.time_limit, seed, show)
+
+def _parameters_from(solver: Any) -> Parameters:
+    """Read a solver such as `twin(effort=2)`."""
+    terms = parse_chain(solver) if isinstance(solver, str) else []
+    if solver is not None and [(term.name, term.file) for term in terms] != [("twin", None)]:
+        raise InputError(
+            f"{option('solver')} does not go with {option('like')}, which has its own method; leave it out, "
+            f"or set that method's parameters, as in {option('solver', 'twin(effort=2)')}"
+        )
+    given, known = terms[0].parameters if terms else {}, [field.name for field in fields(Parameters)]
+    for name in given.keys() - known:
+        raise unknown("twin parameter", name, known)
+    return Parameters(**given)
 
 
 def _refuse_unused(given: dict[str, Any]) -> None:

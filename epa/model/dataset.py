@@ -1,7 +1,9 @@
 """A network as plain data: what is read from an owner's files, and what the statistics of a twin measure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from epa.arrays import Floats, Holdings, Ints
 from epa.model.graph import Graph
@@ -34,3 +36,14 @@ class Dataset:
     holdings: Holdings
     attributes: tuple[Attribute, ...] = ()
     endorsements: EndorsementTable | None = None
+
+    def with_skills(self, chosen: Ints) -> "Dataset":
+        """Return the dataset with only the skills at these positions, in this order."""
+        position, table = np.full(len(self.skills), -1), self.endorsements
+        position[chosen] = np.arange(len(chosen))
+        if table is not None:
+            rows = position[table.skill] >= 0
+            columns = table.endorser[rows], table.endorsee[rows], position[table.skill[rows]]
+            table = EndorsementTable(*columns, table.times and table.times.take(rows)) if rows.any() else None
+        skills = tuple(self.skills[skill] for skill in chosen)
+        return replace(self, skills=skills, holdings=self.holdings[:, chosen], endorsements=table)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epa.analysis.fidelity import FIGURES, HEADER, Fidelity
-from epa.arrays import Floats, Ints
+from epa.analysis.fidelity import HEADER, Fidelity
 from epa.io.atomic import PathLike
 from epa.report.page import COLOURS, embedded, figure_style, write_page
+from epa.twins.statistics.rows import Plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,11 +30,7 @@ def write_comparison(path: PathLike, fidelity: Fidelity) -> None:
 
 def section_of(fidelity: Fidelity) -> dict[str, Any]:
     """Return what the template fidelity.html shows."""
-    margins = [
-        f"{one.margin:.0%}" if one.relative else f"{one.margin:g}"
-        for one in map(FIGURES.get, fidelity.statistics)
-        if one
-    ]
+    margins = [f"{row.margin:.0%}" if row.relative else f"{row.margin:g}" for row in fidelity.rows]
     with figure_style():
         image = embedded(fidelity_figure(fidelity))
     rows = list(zip(fidelity.statistics.values(), margins, strict=True))
@@ -45,74 +40,39 @@ def section_of(fidelity: Fidelity) -> dict[str, Any]:
 def fidelity_figure(fidelity: Fidelity) -> Figure:
     from matplotlib.figure import Figure
 
-    panels, statistics = list(_panels(fidelity)), fidelity.statistics
+    statistics = fidelity.statistics
+    panels = [(row.plot, statistics[row.name].fitted) for row in fidelity.rows if row.plot]
     rows = -(-len(panels) // _COLUMNS)
     with figure_style():
         figure = Figure((10.5, 2.9 * rows))
-        for place, (name, title, draw) in enumerate(panels, 1):
+        for place, (plot, fitted) in enumerate(panels, 1):
             axes = figure.add_subplot(rows, _COLUMNS, place)
-            draw(axes)
-            axes.set_title(f"{title} ({'fitted' if statistics[name].fitted else 'not fitted'})", loc="left")
-        figure.axes[0].legend()
+            _DRAW[plot.kind](plot, axes)
+            title = f"{shorten(plot.title, 30, placeholder='…')} ({'fitted' if fitted else 'not fitted'})"
+            axes.set_title(title, loc="left", parse_math=False)
+        next(axes for axes in figure.axes if axes.get_legend_handles_labels()[0]).legend()
     return figure
 
 
-def _panels(fidelity: Fidelity) -> Iterator[tuple[str, str, Callable[[Axes], None]]]:
-    """Yield the statistic behind each panel, its title, and how to draw it."""
-    (real, made), common = fidelity.structures, fidelity.common
-    in_degrees = "in_degrees" if real.directed else "degrees"
-    yield (
-        in_degrees,
-        in_degrees.replace("_", "-").capitalize(),
-        partial(_tails, real.in_degrees, made.in_degrees, "degree"),
-    )
-    if real.directed:
-        yield "out_degrees", "Out-degrees", partial(_tails, real.out_degrees, made.out_degrees, "degree")
-    yield (
-        "skills_per_person",
-        "Skills a person",
-        partial(_shares, real.skills_per_person, made.skills_per_person, "skills"),
-    )
-    yield (
-        "homophily",
-        "Homophily of each skill",
-        partial(_against, real.homophily[common], made.homophily[common], log=True),
-    )
-    if fidelity.behaviours is None:
-        return
-    one, other = fidelity.behaviours
-    yield "mean_distance", "Distances", partial(_shares, one.distances, other.distances, "steps")
-    yield "mean_core", "Core numbers", partial(_tails, one.cores, other.cores, "core number")
-    yield (
-        "skill_triples",
-        "Triples of skills",
-        partial(_against, one.triples / real.nodes, other.triples / made.nodes, log=True),
-    )
-    for name, title, scores in (
-        ("neighbour_vote_auc", "AUC from neighbours", (one.neighbour_vote, other.neighbour_vote)),
-        ("embedding_auc", "AUC from an embedding", (one.from_embedding, other.from_embedding)),
-    ):
-        yield name, title, partial(_against, scores[0][common], scores[1][common], log=False)
-
-
-def _tails(real: Ints, made: Ints, unit: str, axes: Axes) -> None:
-    for histogram, style in zip((real, made), _LINES, strict=True):
+def _tails(plot: Plot, axes: Axes) -> None:
+    for histogram, style in zip((plot.real, plot.made), _LINES, strict=True):
         values = np.flatnonzero(histogram[1:]) + 1
         at_least = np.cumsum(histogram[::-1])[::-1] / histogram.sum()
         axes.plot(values, at_least[values], marker="o" if len(values) == 1 else "", **style)
-    axes.set(xscale="log", yscale="log", xlabel=unit, ylabel="share with at least this")
+    axes.set(xscale="log", yscale="log", xlabel=plot.unit, ylabel="share with at least this")
     _plain_ticks(axes)
 
 
-def _shares(real: Ints, made: Ints, unit: str, axes: Axes) -> None:
-    for histogram, style in zip((real, made), _LINES, strict=True):
+def _shares(plot: Plot, axes: Axes) -> None:
+    for histogram, style in zip((plot.real, plot.made), _LINES, strict=True):
         axes.plot(histogram / histogram.sum(), **style)
-    axes.set(xlabel=unit, ylabel="share")
+    axes.set(xlabel=plot.unit, ylabel="share")
     axes.locator_params(axis="x", integer=True)
 
 
-def _against(real: Floats, made: Floats, axes: Axes, *, log: bool) -> None:
-    """Draw a dot for each skill or triple. Those on the diagonal agree."""
+def _dots(plot: Plot, axes: Axes) -> None:
+    """Draw a dot for each skill, value or triple. Those on the diagonal agree."""
+    real, made, log = plot.real, plot.made, plot.kind == "log dots"
     shown = np.flatnonzero((real > 0) & (made > 0))[:_MOST_DOTS]
     axes.set(xlabel="real", ylabel="synthetic")
     if not len(shown):
@@ -136,3 +96,6 @@ def _plain_ticks(axes: Axes) -> None:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(ticker.NullFormatter())
+
+
+_DRAW = {"tails": _tails, "shares": _shares, "dots": _dots, "log dots": _dots}

@@ -11,12 +11,15 @@ from epa.arcs.measures import endorser_histogram
 from epa.arcs.shape import shortfalls
 from epa.bounds.contradictions import contradictions
 from epa.io.atomic import PathLike
+from epa.io.profiles import privacy_lines
 from epa.model.dataset import Attribute
 from epa.model.problem import FILLINGS
 from epa.notebook import listed
 from epa.report import drawing
 from epa.report.charts import convergence, history_charts, tail
+from epa.report.fidelity import section_of
 from epa.report.heat_maps import block_side, heat_maps
+from epa.report.likeness import headline, likeness_of, shortfall
 from epa.report.page import COLOURS, write_page
 from epa.report.verdict import STOP_REASONS, repairs_to_show, verdict
 from epa.search.result import Result
@@ -60,7 +63,8 @@ def _pattern(network: Endorsed, *, own_distance: bool) -> dict[str, Any]:
     errors = np.abs(result.achieved - problem.target) * problem.given
     return {
         "verdict": verdict(result, errors, exact=exact, own_distance=own_distance),
-        "contradictions": [] if exact or network.as_of else contradictions(problem),
+        "contradictions": [] if exact or network.as_of or _is_noisy(network) else contradictions(problem),
+        "noisy": _is_noisy(network),
         "maps": heat_maps(problem.target, result.achieved, exact=exact, given=problem.given),
         "filled": _filled(result),
         "repairs": None if network.as_of else repairs_to_show(network),
@@ -68,6 +72,10 @@ def _pattern(network: Endorsed, *, own_distance: bool) -> dict[str, Any]:
         "worst": [] if exact else _worst_entries(result, errors),
         "curves": [convergence(result, by_time=by_time) for by_time in (True, False)],
     }
+
+
+def _is_noisy(network: Endorsed) -> bool:
+    return network.profile is not None and network.profile.privacy is not None
 
 
 def _attribute_row(attribute: Attribute) -> tuple[str, str, int]:
@@ -85,11 +93,13 @@ def _attribute_row(attribute: Attribute) -> tuple[str, str, int]:
 
 
 def _likeness(network: Endorsed) -> dict[str, Any] | None:
-    if network.profile is None:
+    if network.profile is None or (likeness := likeness_of(network)) is None:
         return None
-    from epa.report.likeness import likeness_of  # it loads igraph and Matplotlib, which only twins need
-
-    return likeness_of(network, network.profile)
+    return section_of(likeness) | {
+        "headline": headline(likeness),
+        "shortfall": shortfall(network, likeness),
+        "privacy": privacy_lines(network.profile),
+    }
 
 
 def _filled(result: Result) -> dict[str, Any] | None:

@@ -15,7 +15,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Comparison(Fidelity):
-    """A result beside the real network: its `statistics` by name, a `verdict` and a `disclosure`."""
+    """A result beside the real network, as `epa.compare` returns it.
+
+    Attributes
+    ----------
+    statistics : dict
+        By name: the `real` and `synthetic` value, their `gap`, and whether it is `fitted` and `close`.
+    verdict, disclosure : str
+        How many statistics are close, and what the synthetic network gives away.
+    experiment
+        The `real` and the `synthetic` figures of your own experiment, with a `verdict` on their order.
+
+    Examples
+    --------
+    >>> import epa
+    >>> real = epa.generate(nodes=100, seed=1)
+    >>> comparison = epa.compare(real, real.graph, real.result.holdings_frame())
+    >>> comparison.statistics["clustering"].gap
+    0.0
+    """
 
     def save(self, path: PathLike) -> None:
         """Write the page, as one HTML file."""

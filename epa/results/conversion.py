@@ -7,11 +7,11 @@ from collections.abc import Collection, Hashable, Iterator, Sequence
 from itertools import compress, repeat
 from typing import TYPE_CHECKING, Any
 
-from epa.arcs.endorsed import Endorsed, rows_for
+from epa.arcs.endorsed import Endorsed, dataset_of, rows_for
 from epa.arcs.measures import Arcs, blocks, holding_pairs
 from epa.arcs.spam import KINDS
 from epa.errors import InputError
-from epa.model.dataset import Attribute
+from epa.model.dataset import Attribute, Dataset
 from epa.model.times import Times
 from epa.results.columns import attribute_column, category_codes
 
@@ -28,7 +28,7 @@ def endorsement_graph(network: Endorsed, skill: str | None, separator: str | Non
     rows, names, skills = rows_for(network, skill), network.graph.names, network.skills
     arcs, times = network.arcs.take(rows), network.times and network.times.take(rows)
     graph: Any = nx.MultiDiGraph() if skill is None else nx.DiGraph()
-    graph.add_nodes_from(_described_nodes(network, separator))
+    graph.add_nodes_from(_described_nodes(dataset_of(network), separator))
     for block in blocks(len(arcs.skill)):
         columns = (part.tolist() for part in arcs.take(block))
         for endorser, endorsee, column, time in zip(*columns, _time_data(times, block), strict=False):
@@ -37,7 +37,7 @@ def endorsement_graph(network: Endorsed, skill: str | None, separator: str | Non
     return graph  # type: ignore[no-any-return]
 
 
-def friendship_graph(network: Endorsed, separator: str | None) -> nx.Graph[Any]:
+def friendship_graph(network: Dataset, separator: str | None) -> nx.Graph[Any]:
     import networkx as nx
 
     names, edges, times = network.graph.names, network.graph.edges.tolist(), network.graph.times
@@ -116,7 +116,7 @@ def _time_data(times: Times | None, rows: slice) -> Iterator[dict[str, Any]]:
     return repeat({}) if times is None else ({"time": time} for time in times.take(rows).to_list())
 
 
-def _described_nodes(network: Endorsed, separator: str | None) -> Iterator[tuple[Hashable, dict[str, Any]]]:
+def _described_nodes(network: Dataset, separator: str | None) -> Iterator[tuple[Hashable, dict[str, Any]]]:
     """Yield each node with its skills and attributes. A missing value is left out."""
     titles = "skills", *titles_of(network.attributes, ["skills"])
     columns = (attribute_column(attribute).to_pylist() for attribute in network.attributes)
@@ -124,8 +124,8 @@ def _described_nodes(network: Endorsed, separator: str | None) -> Iterator[tuple
         yield name, {title: value for title, value in zip(titles, values, strict=True) if value is not None}
 
 
-def _skills_by_node(network: Endorsed, separator: str | None) -> Iterator[str | tuple[str, ...]]:
-    rows = (row.tolist() for row in network.result.holdings)
+def _skills_by_node(network: Dataset, separator: str | None) -> Iterator[str | tuple[str, ...]]:
+    rows = (row.tolist() for row in network.holdings)
     if separator is None:
         return (tuple(compress(network.skills, row)) for row in rows)
     fields = [_quoted(skill, separator) for skill in network.skills]

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from epa.arcs.dating import date_endorsements
 from epa.arcs.endorse import add_endorsements
-from epa.arcs.endorsed import Endorsed
+from epa.arcs.endorsed import Endorsed, dataset_of
 from epa.arcs.history import until
 from epa.arcs.shape import Shape
 from epa.errors import InputError, require_seed
 from epa.io.atomic import PathLike
+from epa.io.profiles import privacy_lines
+from epa.report.likeness import headline, likeness_of
 from epa.report.verdict import repairs_to_show
 from epa.results import conversion
 from epa.results.export import export
@@ -70,9 +72,23 @@ class Network(Endorsed):
 
     def summary(self) -> dict[str, Any]:
         repairs = self.repairs()
-        return {**super().summary(), **({"repairs": repairs.summary()} if repairs else {})}
+        facts = {**super().summary(), **({"repairs": repairs.summary()} if repairs else {})}
+        if self.profile is not None and (likeness := likeness_of(self)) is not None:
+            privacy = self.profile.privacy and self.profile.privacy._asdict()
+            facts["twin"] = {"verdict": headline(likeness), "misses": likeness.misses, "privacy": privacy}
+        return facts
 
     def overview(self) -> list[tuple[str, str]]:
+        if self.profile is not None and (likeness := likeness_of(self)) is not None:
+            pattern = "an estimate from noisy counts" if self.profile.privacy else "the profile's pattern"
+            delta, (privacy, *notes) = f"{self.result.delta:.3g}, from {pattern}", privacy_lines(self.profile)
+            rows = [(title, delta if title == "Delta" else text) for title, text in super().overview()]
+            return [
+                ("Twin", headline(likeness)),
+                *rows,
+                ("Privacy", privacy),
+                *(("", note) for note in notes),
+            ]
         if (repairs := self.repairs()) is None:
             return super().overview()
         lines = [*repairs.lines(_REPAIRS_SHOWN), "achieved.csv in the result folder is the repaired target."]
@@ -174,7 +190,7 @@ class Network(Endorsed):
         networkx.Graph or networkx.DiGraph
             Edges have `time` if they are dated. A node lacks an attribute whose value is missing.
         """
-        return conversion.friendship_graph(self, separator)
+        return conversion.friendship_graph(dataset_of(self), separator)
 
     def endorsements_frame(self) -> pd.DataFrame:
         """Return the endorsements: the columns `endorser`, `endorsee` and `skill`, and `time` if dated."""

@@ -10,7 +10,7 @@ from epa.arcs.endorsed import Endorsed
 from epa.arcs.measures import holding_pairs
 from epa.io.atomic import PathLike, require_free_folder, whole_folder
 from epa.io.matrices.files import write_matrix
-from epa.io.profiles import profile_bytes
+from epa.io.profile_files import profile_bytes
 from epa.io.tables.csv_text import time_cells, write_columns
 from epa.model.matrix import Matrix
 from epa.model.problem import given_target

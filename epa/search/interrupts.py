@@ -11,8 +11,11 @@ _GRACE_SECONDS = 0.8  # for a solver to look at `run.done`; a user expects an an
 
 
 @contextmanager
-def stopping_on_ctrl_c(ledger: Ledger) -> Iterator[None]:
-    """Mark the ledger on Ctrl-C, and break off a solver that does not look at it in time."""
+def stopping_on_ctrl_c(ledger: Ledger, *, patient: bool = False) -> Iterator[None]:
+    """Mark the ledger on Ctrl-C, and break off a solver that does not look at it in time.
+
+    A `patient` one is for work that has nothing to show until it ends: only a second Ctrl-C breaks that off.
+    """
     ours = threading.current_thread() is threading.main_thread()
     if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
@@ -22,9 +25,10 @@ def stopping_on_ctrl_c(ledger: Ledger) -> Iterator[None]:
 
     def on_ctrl_c(number: int, frame: object) -> None:
         repeated, ledger.interrupted = ledger.interrupted, True
-        if repeated or ledger.clock.paused:
+        if repeated or (ledger.clock.paused and not patient):
             raise KeyboardInterrupt
-        reminder.start()
+        if not patient:
+            reminder.start()
 
     signal.signal(signal.SIGINT, on_ctrl_c)
     try:

@@ -1,1 +1,1 @@
-"""A profile of a real network, and the synthetic twin that is built from it."""
+"""Twins: measure a profile of a real network, estimate targets from it, and fit a network to them."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epa.arrays import Ints
-from epa.twins.aggregates import Aggregates
 from epa.twins.histogram import apportion, with_sum
+from epa.twins.targets import Targets
 
 
 class Stubs(NamedTuple):
@@ -16,46 +16,51 @@ class Stubs(NamedTuple):
     received: Ints
     mutual: Ints
 
+    @property
+    def degrees(self) -> Ints:
+        """Each person's neighbours, with directions ignored."""
+        return self.sent + self.received - self.mutual
 
-def draw_stubs(profile: Aggregates, nodes: int, rng: np.random.Generator) -> Stubs:
+
+def draw_stubs(targets: Targets, nodes: int, rng: np.random.Generator) -> Stubs:
     """Return degrees for `nodes` people. Hubs that no simple graph of this size can hold are cut down."""
-    sent, received = _degrees(profile, nodes, rng)
+    sent, received = _degrees(targets, nodes, rng)
     cap = _highest_possible(sent, received)
     sent, received = np.minimum(sent, cap), np.minimum(received, cap)
-    if not profile.directed:
+    if not targets.directed:
         sent = with_sum(sent, int(sent.sum()) // 2 * 2, 1, cap)
         return Stubs(sent, sent, sent)
     arcs = int(min(sent.sum(), received.sum()))
     sent, received = with_sum(sent, arcs, 0, cap), with_sum(received, arcs, 1, cap)
-    return Stubs(sent, received, _mutual(profile, sent, received, rng))
+    return Stubs(sent, received, _mutual(targets, sent, received, rng))
 
 
-def share_of_arcs_lost(profile: Aggregates, nodes: int) -> float:
+def share_of_arcs_lost(targets: Targets, nodes: int) -> float:
     """Return the share of the arcs that hubs would have to give up among so few people."""
-    degrees = _degrees(profile, nodes, np.random.default_rng(0))
+    degrees = _degrees(targets, nodes, np.random.default_rng(0))
     cap = _highest_possible(*degrees)
     return float(max(np.maximum(side - cap, 0).sum() / side.sum() if side.any() else 1.0 for side in degrees))
 
 
-def _degrees(profile: Aggregates, nodes: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    arcs = 2 * round(profile.n_arcs * nodes / profile.nodes / 2)
-    arcs = profile.n_arcs if nodes == profile.nodes else arcs
+def _degrees(targets: Targets, nodes: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    arcs = 2 * round(targets.n_arcs * nodes / targets.nodes / 2)
+    arcs = targets.n_arcs if nodes == targets.nodes else arcs
     sent, received = (
-        side.histogram.values(nodes, arcs) for side in (profile.out_degrees, profile.in_degrees)
+        side.histogram.values(nodes, arcs) for side in (targets.out_degrees, targets.in_degrees)
     )
-    if not profile.directed:
+    if not targets.directed:
         return sent, received
-    table = profile.people_estimate[profile.layout.out_classes, profile.layout.in_classes]
+    table = targets.people.values[targets.layout.out_classes, targets.layout.in_classes]
     cells = np.repeat(np.arange(table.size), apportion(table.ravel(), nodes))
     standing = rng.random(nodes)  # one for both, as those who send more within a class also receive more
     out_rank, in_rank = (np.argsort(np.argsort(side + standing)) for side in np.divmod(cells, table.shape[1]))
     return np.sort(sent)[out_rank], np.sort(received)[in_rank]
 
 
-def _mutual(profile: Aggregates, sent: Ints, received: Ints, rng: np.random.Generator) -> Ints:
+def _mutual(targets: Targets, sent: Ints, received: Ints, rng: np.random.Generator) -> Ints:
     room, mutual = np.minimum(sent, received), np.zeros(len(sent), np.int64)
-    wanted = apportion(profile.mutual, round(profile.mutual.sum() * received.sum() / profile.n_arcs / 2) * 2)
-    classes = profile.in_degrees.class_of(received)
+    wanted = apportion(targets.mutual, round(targets.mutual.sum() * received.sum() / targets.n_arcs / 2) * 2)
+    classes = targets.in_degrees.class_of(received)
     for index, count in enumerate(wanted):
         members = np.flatnonzero(classes == index)
         if len(members):

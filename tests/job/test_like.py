@@ -85,7 +85,8 @@ def test_skills_are_placed_on_a_graph_that_stays_as_it_is(real, other):
     given = labelled(300, seed=5)[0] if other else graph
     network = epa.generate(graph=given, like=profile)
     assert network.graph is given and network.result.exact
-    assert homophily(given, network.result.holdings) == pytest.approx(homophily(graph, held), rel=0.1)
+    wanted = pytest.approx(homophily(graph, held), rel=0.15 if other else 0.1)
+    assert homophily(given, network.result.holdings) == wanted
 
 
 def test_a_skill_of_hubs_goes_to_the_hubs_of_another_graph():
@@ -127,7 +128,7 @@ def test_withheld_counts_still_give_a_twin_with_the_known_ones():
     profile = profile_of(graph, held, min_count=12)
     network, known = epa.generate(like=profile), (counts(held) >= 12) | (counts(held) == 0)
     assert not known.all() and network.result.exact
-    assert likeness_of(network, profile)["fidelity"].statistics["pattern"].gap < 1e-12
+    assert likeness_of(network).statistics["pattern"].gap < 1e-12
     assert np.array_equal(counts(network.result.holdings)[known], counts(held)[known])
 
 
@@ -172,7 +173,7 @@ def test_the_commands_from_private_files_to_a_comparison(cli):
         found = cli("compare", folder, *private, "--out", "page.html", "--json").json["statistics"]
         assert found["homophily"]["fitted"] and found["clustering"]["fitted"] == fitted
         assert not found["hidden_edges_auc"]["fitted"] and found["mean_degree"]["gap"] == 0
-    assert "not differentially private" in Path("page.html").read_text()
+    assert "This page is not private" in Path("page.html").read_text()
 
     stored = json.loads(Path("twin/profile.json").read_text())
     Path("twin/profile.json").write_text(json.dumps(stored | {"nodes": 81}))

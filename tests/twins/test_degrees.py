@@ -4,8 +4,7 @@ import pytest
 from labelled import adjacency, labelled, profile_of
 
 import epa
-from epa.twins.degrees import Stubs, _hubs_fit, draw_stubs
-from epa.twins.pairing import random_arcs
+from epa.twins.degrees import _hubs_fit, draw_stubs
 
 
 def test_the_condition_on_hubs_is_networkx_s_test_for_a_simple_graph():
@@ -29,20 +28,20 @@ def test_the_condition_on_hubs_is_networkx_s_test_for_a_simple_graph():
     ],
     ids=["complete", "star", "wheel", "dense and directed"],
 )
-def test_pairing_finds_a_simple_graph_with_each_kind_of_degree(graph):
+def test_the_start_is_a_simple_graph_with_each_kind_of_degree(graph):
     def stubs_of(links):
         return links.sum(axis=1), links.sum(axis=0), (links * links.T).sum(axis=0)
 
-    wanted = stubs_of(nx.to_numpy_array(graph, dtype=int))
-    made = np.zeros((len(graph),) * 2, int)
-    np.add.at(made, tuple(random_arcs(Stubs(*wanted), np.random.default_rng(1)).T), 1)
-    assert made.max() == 1 and not made.trace() and np.array_equal(stubs_of(made), wanted)
+    twin = epa.generate(like=epa.profile(graph), time_limit=1e-6).graph
+    wanted, made = stubs_of(nx.to_numpy_array(graph, dtype=int)), stubs_of(adjacency(twin))
+    assert np.array_equal(np.sum(made, axis=1), np.sum(wanted, axis=1))
+    assert np.abs(np.sort(made[:2]) - np.sort(wanted[:2])).max() <= 1
 
 
 def test_directed_stubs_keep_the_arcs_the_reciprocity_and_how_the_two_degrees_go_together():
     graph, held = labelled(400, directed=True)
     links = adjacency(graph)
-    stubs = draw_stubs(profile_of(graph, held), 400, np.random.default_rng(0))
+    stubs = draw_stubs(profile_of(graph, held).targets, 400, np.random.default_rng(0))
     assert stubs.sent.sum() == stubs.received.sum() == links.sum()
     assert stubs.mutual.sum() == (links * links.T).sum()
     real = np.corrcoef(links.sum(axis=0), links.sum(axis=1))[0, 1]

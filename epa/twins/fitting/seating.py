@@ -1,0 +1,159 @@
+"""Decide who has which traits, so that ZᵀZ meets its target.
+
+A move swaps one group of traits between two people: their communities, their values of one attribute, or
+their whole *records*, which are their skills and attributes. So it keeps how many people have each trait.
+The arcs that leave and enter each trait are fitted too, since no wiring could change them later. A move
+costs O((traits per person)²).
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from epa.arrays import Bits, Floats, Holdings, Ints
+from epa.compiled.bits import pack, unpack
+from epa.compiled.draws import draw_below, draw_exponential, stream_from
+from epa.compiled.jit import helper, kernel
+from epa.model.pattern import counts_of
+from epa.twins.columns import SET_SIZE
+from epa.twins.counting import marks_of, one_hot
+from epa.twins.degrees import Stubs
+from epa.twins.fitting.annealing import Annealer
+from epa.twins.fitting.tables import (
+    Difference,
+    Table,
+    add_product,
+    new_difference,
+    new_table,
+    price_entry,
+    price_product,
+    subtract,
+)
+from epa.twins.histogram import apportion
+from epa.twins.targets import Targets
+
+_ENDS_WEIGHT = 0.5  # over the mean degree, since one swap moves about that many arcs
+_ATTRIBUTE_SHARE = 0.25  # of the swaps of the main seating, for each attribute's own
+
+
+class Seating(NamedTuple):
+    rows: Bits  # each person's traits
+    moved: Bits  # for each kind of move, the traits that it swaps
+    kept: Bits  # and the others
+    skills: Bits
+    degrees: Ints  # people × (out, in)
+    people: Table  # ZᵀZ
+    ends: Table  # traits × (out, in)
+    swapped: Difference
+    around: Difference
+    stream: Bits
+
+
+def deal(targets: Targets, run: slice, nodes: int, rng: np.random.Generator) -> Holdings:
+    """Give each person one of this run of traits at random, in the targets' proportions."""
+    sizes = apportion(targets.sizes[run], nodes)
+    return one_hot(rng.permutation(np.repeat(np.arange(len(sizes)), sizes)), len(sizes))
+
+
+def seat_attributes(targets: Targets, records: Holdings, annealer: Annealer) -> Holdings:
+    """Swap attributes between records that have no skills yet, until they go together as they should."""
+    layout = targets.layout
+    runs = [run for run, column in zip(layout.columns, targets.columns, strict=True) if column != SET_SIZE]
+    if not runs or len(layout.columns) < 2:
+        return records
+    share = _ATTRIBUTE_SHARE * len(runs) / len(layout.columns) ** 0.5
+    no_arcs = np.zeros((len(records), 2), np.int64)
+    return _seat(targets, records, [layout.mask(run) for run in runs], no_arcs, annealer, share)
+
+
+def seat(targets: Targets, records: Holdings, stubs: Stubs, annealer: Annealer) -> Holdings:
+    """Return everybody's traits. `records` is a legal start: those whom no arc enters hold no skill."""
+    layout, traits = targets.layout, records.copy()
+    traits[:, layout.communities] = deal(targets, layout.communities, len(traits), annealer.rng)
+    for run, side, degrees in (
+        (layout.out_classes, targets.out_degrees, stubs.sent),
+        (layout.in_classes, targets.in_degrees, stubs.received),
+    ):
+        traits[:, run] = one_hot(side.class_of(degrees), len(side.classes))
+    masks = [layout.mask(layout.skills, layout.values)] * bool(targets.skills or targets.columns)
+    masks += [layout.mask(layout.communities)] * (len(targets.subcommunities) > 1)
+    degrees = np.column_stack([stubs.sent, stubs.received])
+    return _seat(targets, traits, masks, degrees, annealer, 1) if masks else traits
+
+
+def _seat(
+    targets: Targets, traits: Holdings, masks: list[Holdings], degrees: Ints, annealer: Annealer, work: float
+) -> Holdings:
+    layout, parameters, nodes = targets.layout, annealer.parameters, len(traits)
+    ends = targets.ends.times(degrees[:, 0].sum() / targets.n_arcs)
+    seating = Seating(
+        rows=pack(traits),
+        moved=pack(np.array(masks)),
+        kept=pack(~np.array(masks)),
+        skills=pack(layout.mask(layout.skills)[None])[0],
+        degrees=degrees,
+        people=new_table(
+            counts_of(traits), targets.people.times(nodes / targets.nodes), _weights(targets, annealer)
+        ),
+        ends=new_table(marks_of(traits).T @ degrees, ends, _ENDS_WEIGHT / max(degrees.mean(), 1)),
+        swapped=new_difference(layout.size),
+        around=new_difference(layout.size),
+        stream=stream_from(annealer.rng),
+    )
+    moves = int(work * annealer.moves_for(parameters.seat_swaps_per_person, nodes))
+    step = partial(_try_swaps, seating)
+    annealer.anneal("placing skills", step, moves, parameters.hot, parameters.cold, share=0.15 * work)
+    return unpack(seating.rows, layout.size)
+
+
+def _weights(targets: Targets, annealer: Annealer) -> Floats:
+    """An attribute's counts come first, but for those with skills, of which there may be hundreds."""
+    layout = targets.layout
+    shown = layout.mask(*targets.shown_runs)
+    first = np.outer(shown, ~layout.mask(layout.skills))
+    return np.where(first | first.T, annealer.parameters.attribute_weight, 1.0)
+
+
+@kernel
+def _try_swaps(seating: Seating, moves: int, temperature: float) -> None:
+    rows, stream = seating.rows, seating.stream
+    for move in range(moves):
+        one, other = draw_below(stream, len(rows)), draw_below(stream, len(rows))
+        kind = move % len(seating.moved)
+        if not (_may_take(seating, one, other, kind) and _may_take(seating, other, one, kind)):
+            continue
+        subtract(seating.swapped, rows, other, one, seating.moved[kind])
+        subtract(seating.around, rows, one, other, seating.kept[kind])
+        price = price_product(seating.people, seating.around, seating.swapped)
+        if price + _move_ends(seating, one, other, False) < temperature * draw_exponential(stream):
+            add_product(seating.people, seating.swapped, seating.around)
+            add_product(seating.people, seating.around, seating.swapped)
+            _move_ends(seating, one, other, True)
+            for word in range(rows.shape[1]):
+                differing = (rows[one, word] ^ rows[other, word]) & seating.moved[kind, word]
+                rows[one, word] ^= differing
+                rows[other, word] ^= differing
+
+
+@helper
+def _may_take(seating: Seating, taker: int, giver: int, kind: int) -> bool:
+    """Somebody whom no arc enters could not be endorsed, and so takes no skill."""
+    if not seating.degrees[taker, 1]:
+        for word in range(len(seating.skills)):
+            if seating.rows[giver, word] & seating.skills[word] & seating.moved[kind, word]:
+                return False
+    return True
+
+
+@helper
+def _move_ends(seating: Seating, one: int, other: int, count: bool) -> float:
+    """Price what the swap does to the arcs at each trait, and `count` it if asked."""
+    price, swapped = 0.0, seating.swapped
+    for side in range(2):
+        gap = seating.degrees[one, side] - seating.degrees[other, side]
+        for at in range(swapped.length[0] if gap else 0):
+            price += price_entry(seating.ends, swapped.traits[at], side, swapped.signs[at] * gap)
+            if count:
+                seating.ends.errors[swapped.traits[at], side] += swapped.signs[at] * gap
+    return price

@@ -1,0 +1,245 @@
+"""Anneal who links to whom by double swaps, until the graph has the targets' mixing and triangles.
+
+The first round is short and cold, since the start is close already. While too much is still wrong, a longer
+and hotter round follows.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from epa.arrays import Bits, Floats, Holdings, Ints, Nodes
+from epa.compiled.bits import pack
+from epa.compiled.draws import draw_below, draw_exponential, draw_member, draw_uniform, stream_from
+from epa.compiled.jit import helper, kernel
+from epa.twins.counting import arc_counts, count_peers, first_traits, marks_of
+from epa.twins.fitting.annealing import Annealer
+from epa.twins.fitting.links import INCOMING, Links, arcs_of, draw_neighbour, owners, pairs_of
+from epa.twins.fitting.parameters import Parameters
+from epa.twins.fitting.swaps import (
+    Swap,
+    Wiring,
+    keeps_simple,
+    make_swap,
+    price_assortativity,
+    price_locality,
+    price_mixing,
+    price_triangles,
+    shift_attributes,
+    shift_peers,
+    swap_of,
+)
+from epa.twins.fitting.tables import Table, new_difference, new_table
+from epa.twins.targets import Estimate, Targets
+from epa.twins.triangles import count_triangles
+
+_TRIES = 3  # of the new neighbour's stubs, to find a swap that repeats no link
+# A fixed weight leaves short whatever is rare by chance, as triangles and links within communities are. So
+# a target is shifted by this share of the shortfall after each step, as in the method of multipliers.
+_TRIANGLE_GAIN = 0.2
+_MIXING_GAIN = 0.05  # more would overshoot
+_MULTIPLIER_FADE = 0.02  # keeps the shift finite where the target cannot be met
+
+_SHARES = 0.35, 0.15, 0.1, 0.2, 0.15  # of the proposals, in the order of `_draw_partner`; the rest are random
+
+
+class Groups(NamedTuple):
+    """Group g has the members `members[first[g] : first[g + 1]]`."""
+
+    first: Ints
+    members: Nodes
+
+
+class Proposals(NamedTuple):
+    """A swap offers a person a new neighbour, drawn in one of five ways or else at random."""
+
+    shares: Floats  # the running sums of the ways' shares, in the order of `_draw_partner`
+    traits: Groups  # of each person
+    holders: Groups  # of each trait
+    subcommunities: Groups
+    cell: Ints  # of each person: their community and degree class
+    cells: Groups
+    stream: Bits
+
+
+def wire(targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, annealer: Annealer) -> None:
+    """Swap the links, which keeps everybody's degrees and traits."""
+    parameters, edges = annealer.parameters, len(links.mate) // 2
+    if edges < 2 or annealer.stopped:
+        return
+    wiring = new_wiring(targets, links, traits, subcommunity, parameters)
+    proposals = _new_proposals(targets, wiring, traits, annealer.rng)
+    scale = np.count_nonzero(links.kind != INCOMING) / targets.n_arcs
+    pushed = [(wiring.triangles, _TRIANGLE_GAIN), (wiring.arcs, _MIXING_GAIN)]
+    shifts = [np.zeros_like(table.errors) for table, _ in pushed]
+
+    def step(moves: int, temperature: float) -> None:
+        _try_swaps(wiring, proposals, moves, temperature)
+        for (table, gain), shift in zip(pushed, shifts, strict=True):
+            change = gain * (table.errors - shift) - _MULTIPLIER_FADE * shift
+            shift += change
+            table.errors[:] += change
+
+    most = max(parameters.most_swaps_per_edge * edges, parameters.small_graph_swaps / annealer.parts)
+    moves = annealer.moves_for(parameters.swaps_per_edge, edges)
+    left, hot, before = int(parameters.effort * most), parameters.first_wiring_hot, math.inf
+    while left > 0 and not annealer.stopped:
+        annealer.anneal("wiring", step, moves, hot, parameters.cold, share=0.6)
+        wrong = _share_wrong(targets, wiring, shifts, scale)
+        if wrong <= parameters.tolerance or wrong > parameters.least_progress * before:
+            break
+        left -= moves
+        moves, hot, before = min(left, int(parameters.round_growth * moves)), parameters.wiring_hot, wrong
+
+
+def _share_wrong(targets: Targets, wiring: Wiring, shifts: list[NDArray[np.float32]], scale: float) -> float:
+    """Return the largest share of a kind of count that is still wrong, beyond its noise and its rounding."""
+    layout, arcs = targets.layout, wiring.arcs.errors - shifts[1]
+    kinds = [((wiring.triangles.errors - shifts[0])[0], targets.triangles)]
+    for run in layout.skills, layout.communities, layout.in_classes, *targets.shown_runs:
+        kinds.append((arcs[run, run] / 2, targets.arcs.part(run, run)))
+        kinds.append((np.diagonal(arcs[run, run]), Estimate(*map(np.diagonal, targets.arcs.part(run, run)))))
+    shares = [abs(float(wiring.local_links.errors[0, 0])) / len(wiring.links.mate) * 2]
+    for errors, target in kinds:
+        beyond = np.maximum(np.abs(errors) - scale * np.sqrt(target.variance) - 0.5, 0)
+        shares.append(beyond.sum() / (scale * target.values.sum() + 1))
+    return float(max(shares))
+
+
+def new_wiring(
+    targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, parameters: Parameters
+) -> Wiring:
+    layout, arcs, ends = targets.layout, arcs_of(links), owners(links)
+    classes, scale = links.degree_class.astype(np.int64), len(arcs) / targets.n_arcs
+    peers = count_peers(arcs, traits, classes, len(targets.in_degrees.classes))
+    degrees = np.bincount(ends, minlength=len(traits))
+    scores = (degrees - degrees[ends].mean()) / (degrees[ends].std() or 1)
+    assortativity = targets.numbers["assortativity"]
+    products = scores[ends] @ scores[links.neighbour] - (assortativity or 0) * len(ends)
+    shown = targets.shown_runs
+    values = [run.start + traits[:, run].argmax(axis=1) for run in layout.columns]
+    local = (subcommunity[ends] == subcommunity[links.neighbour]).sum() / 2
+    peered = np.isfinite(targets.peer_arcs.variance + targets.with_peers.variance).any(axis=1)
+    return Wiring(
+        links=links,
+        rows=pack(traits),
+        mixed=pack(~layout.mask(layout.values)[None])[0],
+        values=np.array(values, np.int32).reshape(-1, len(traits)).T.copy(),
+        directed=targets.directed,
+        arcs=new_table(
+            arc_counts(arcs, traits),
+            targets.arcs.times(scale),
+            np.where(layout.mask(*shown), parameters.attribute_weight, 1.0),
+        ),
+        peer_arcs=new_table(peers.arcs, targets.peer_arcs.times(scale)),
+        with_peers=new_table(peers.people, targets.with_peers.times(scale)),
+        assortativity=Table(
+            np.full((1, 1), products / 2, np.float32),
+            np.full(
+                (1, 1), (assortativity is not None) * parameters.assortativity_weight / len(ends), np.float32
+            ),
+        ),
+        triangles=_triangle_table(targets.triangles.times(scale), links, degrees, parameters),
+        degree_scores=scores,
+        local_links=new_table(
+            np.array([local]),
+            Estimate(np.array([targets.locality * len(ends) / 2]), np.zeros(1)),
+            parameters.locality_weight,
+        ),
+        subcommunity=subcommunity,
+        peered=pack((peered & layout.mask(slice(layout.values.start), *shown))[None])[0],
+        first_trait=first_traits(traits),
+        peers=peers.counts,
+        senders=new_difference(layout.size),
+        receivers=new_difference(layout.size),
+        overlap=new_difference(layout.size),
+        corners=np.zeros(len(targets.in_degrees.classes), np.int64),
+    )
+
+
+def _triangle_table(target: Estimate, links: Links, degrees: Ints, parameters: Parameters) -> Table:
+    """Where a link is in many triangles, each weighs less, or no swap would ever be taken."""
+    classes, count = links.degree_class, len(target.values)
+    corners = np.bincount(classes, count_triangles(pairs_of(links)[0], len(classes)).at_person, count)
+    per_link = np.maximum(1, 2 * target.values / np.maximum(np.bincount(classes, degrees, count), 1))
+    return new_table(corners, target, parameters.triangle_weight / per_link)
+
+
+def _new_proposals(targets: Targets, wiring: Wiring, traits: Holdings, rng: np.random.Generator) -> Proposals:
+    layout, marks = targets.layout, marks_of(traits)
+    community = traits[:, layout.communities].argmax(axis=1)
+    cell = community * len(targets.in_degrees.classes) + wiring.links.degree_class
+    return Proposals(
+        shares=np.cumsum(_SHARES),
+        traits=_rows_of(marks),
+        holders=_rows_of(marks.T.tocsr()),
+        subcommunities=_groups_of(wiring.subcommunity),
+        cell=cell,
+        cells=_groups_of(cell),
+        stream=stream_from(rng),
+    )
+
+
+def _rows_of(table: sparse.csr_array) -> Groups:
+    return Groups(table.indptr.astype(np.int64), table.indices.astype(np.int32))
+
+
+def _groups_of(labels: Ints) -> Groups:
+    return Groups(
+        np.r_[0, np.cumsum(np.bincount(labels))], np.argsort(labels, kind="stable").astype(np.int32)
+    )
+
+
+@kernel
+def _try_swaps(wiring: Wiring, proposals: Proposals, moves: int, temperature: float) -> None:
+    stubs = len(wiring.links.mate)
+    for _ in range(moves):
+        swap, legal = _draw_swap(wiring, proposals, draw_below(proposals.stream, stubs))
+        if legal:
+            price = (
+                price_mixing(wiring, swap) + price_assortativity(wiring, swap) + price_locality(wiring, swap)
+            )
+            price += shift_peers(wiring, swap, 1) + shift_attributes(wiring, swap, 1)
+            price += price_triangles(wiring, swap)
+            if price < temperature * draw_exponential(proposals.stream):
+                make_swap(wiring, swap)
+            else:
+                shift_peers(wiring, swap, -1)
+                shift_attributes(wiring, swap, -1)
+
+
+@helper
+def _draw_swap(wiring: Wiring, proposals: Proposals, stub: int) -> tuple[Swap, bool]:
+    links = wiring.links
+    partner, kind = _draw_partner(wiring, proposals, stub), INCOMING - links.kind[stub]
+    first, end = links.first_stub[partner, kind], links.first_stub[partner, kind + 1]
+    for _ in range(_TRIES if first < end else 0):
+        swap = swap_of(links, stub, first + draw_below(proposals.stream, end - first))
+        if keeps_simple(links, swap):
+            return swap, True
+    return swap_of(links, stub, stub), False
+
+
+@helper
+def _draw_partner(wiring: Wiring, proposals: Proposals, stub: int) -> int:
+    """Draw a new neighbour for the person at `stub`."""
+    links, stream, shares = wiring.links, proposals.stream, proposals.shares
+    person, old, choice = links.neighbour[links.mate[stub]], links.neighbour[stub], draw_uniform(stream)
+    if choice < shares[0]:  # a friend of a friend, which closes a triangle
+        return draw_neighbour(links, draw_neighbour(links, person, stream), stream)
+    if choice < shares[2]:  # somebody who shares a trait with the person, or with the old neighbour
+        trait = _draw_from(proposals.traits, person if choice < shares[1] else old, stream)
+        return _draw_from(proposals.holders, trait, stream)
+    if choice < shares[3]:  # these two leave the communities' arcs as they are, and mend the rest
+        return _draw_from(proposals.subcommunities, wiring.subcommunity[old], stream)
+    if choice < shares[4]:
+        return _draw_from(proposals.cells, proposals.cell[old], stream)
+    return int(links.neighbour[draw_below(stream, len(links.mate))])
+
+
+@helper
+def _draw_from(groups: Groups, group: int, stream: Bits) -> int:
+    return draw_member(groups.first, groups.members, int(group), stream)

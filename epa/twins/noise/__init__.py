@@ -1,0 +1,1 @@
+"""What statistics need for a private profile: queries with bounded sensitivity, and estimates from noise."""

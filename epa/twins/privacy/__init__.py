@@ -1,0 +1,1 @@
+"""Releasing a private profile: its names, its noise and its budget."""

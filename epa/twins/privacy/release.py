@@ -1,0 +1,92 @@
+"""Measure a private profile. The network reaches it only through the mechanism."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from epa.model.dataset import Attribute, Dataset
+from epa.twins.columns import require_few_values
+from epa.twins.noise.queries import PerUnit, Query, Setting
+from epa.twins.observed import Observed
+from epa.twins.privacy.mechanism import Mechanism
+from epa.twins.privacy.names import choose_column, choose_skills
+from epa.twins.profile import MAX_PROFILE_SKILLS, Measured, Measurement, Privacy
+from epa.twins.statistics.listing import STATISTICS
+
+UNIT = "any one edge, or all the skills and attributes of any one person"
+NOTES = (
+    "A person's edges are protected one at a time, and not all together.",
+    "Every further profile of the same people spends the budget again.",
+    "Communities and peers are left out, since one edge or person can move them without bound.",
+)
+
+_FOR_SKILL_NAMES, _FOR_COLUMNS = 0.2, 0.2  # the shares of a person's budget, where they are needed
+
+
+class Source(NamedTuple):
+    """A network whose skills may be still to choose."""
+
+    skills: list[str]
+    held: sparse.csr_array
+    attributes: Sequence[Attribute]
+    keeping: Callable[[Sequence[str]], Dataset]
+
+
+class Request(NamedTuple):
+    """All that is public: what the owner asked for, and the kinds of their files."""
+
+    epsilon: float
+    delta: float
+    has_skills: bool = True
+    skills: Sequence[str] | None = None  # a public list
+    top: int | None = None
+    kinds: Sequence[str | None] = ()  # of each attribute: "category" or "number", if the owner said which
+    notes: tuple[str, ...] = ()
+
+
+def release(source: Source, request: Request, *, preview: bool = False) -> Measured:
+    """Return a private profile. A `preview` has the size of each noise and no noise, so it is not private."""
+    chooses_skills = request.has_skills and request.skills is None
+    thresholds = chooses_skills + sum(kind != "number" for kind in request.kinds)
+    mechanism = Mechanism(request.epsilon, request.delta, thresholds, preview=preview)
+    skills = request.skills or ()
+    if chooses_skills:
+        skills = choose_skills(source.held, source.skills, mechanism, _FOR_SKILL_NAMES)
+        skills = skills[: min(request.top or MAX_PROFILE_SKILLS, MAX_PROFILE_SKILLS)]
+    columns = tuple(
+        choose_column(attribute, kind, mechanism, _FOR_COLUMNS / len(request.kinds))
+        for attribute, kind in zip(source.attributes, request.kinds, strict=True)
+    )
+    require_few_values(columns)
+    network = Observed(source.keeping(skills), columns)
+    privacy = Privacy(request.epsilon, request.delta, mechanism.rho, UNIT, NOTES + request.notes)
+    public = Measured(
+        nodes=0, directed=network.directed, skills=network.dataset.skills, columns=columns, privacy=privacy
+    )
+    left = PerUnit(1, 1 - _FOR_SKILL_NAMES * chooses_skills - _FOR_COLUMNS * bool(columns))
+    return _answered(network, public, mechanism, left)
+
+
+def steps_of(public: Measured) -> list[Query | Setting]:
+    return [step for statistic in STATISTICS for step in statistic.queries(public)]
+
+
+def _answered(network: Observed, released: Measured, mechanism: Mechanism, budget: PerUnit) -> Measured:
+    steps = steps_of(released)
+    shares = np.sum([step.share for step in steps if isinstance(step, Query)], axis=0)
+    for step in steps:
+        if isinstance(step, Setting):
+            settings = {
+                **released.settings,
+                step.name: round(np.clip(step.choose(released), step.low, step.high)),
+            }
+            released = replace(released, settings=settings, nodes=settings.get("nodes", 0))
+        else:
+            share = PerUnit(*np.array(step.share) / shares * budget)
+            values, noise = mechanism.counts(step.answer(network, released), step.bound(released), share)
+            measurement = Measurement(step.name, values, noise)
+            released = replace(released, measurements={**released.measurements, step.name: measurement})
+    return released

@@ -1,0 +1,1 @@
+"""The statistics of a network, one to a file. `listing` has them in order."""

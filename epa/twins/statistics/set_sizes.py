@@ -1,0 +1,89 @@
+"""How many skills each person has."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epa.arrays import Floats, Ints
+from epa.twins.histogram import Histogram, apportion
+from epa.twins.noise.denoising import smooth_histogram
+from epa.twins.noise.queries import PerUnit, Query, Setting, holder_weights
+from epa.twins.observed import Grouped, Observed
+from epa.twins.profile import MAX_PROFILE_SKILLS, Measured
+from epa.twins.statistics.base import Counts, Statistic, Steps
+from epa.twins.statistics.rows import Basis, Plot, Row, ks_distance, tails_apart
+from epa.twins.targets import Targets
+
+# The shares of the people with skills who count in full. A lower cap means less noise. The twin is fitted to
+# pairs as they are weighted, so their cap can be low; holders are converted back, which a low cap would bias.
+_FULL_IN_HOLDERS, _FULL_IN_PAIRS = 0.97, 0.7
+
+
+class SetSizes(Statistic[Ints]):
+    def measure(self, network: Grouped) -> Counts:
+        bins = Histogram.pooled(network.set_sizes, network.min_count, network.held.shape[1])
+        return {"skills_per_person": np.column_stack(bins)}
+
+    def estimate(self, profile: Measured, targets: Targets) -> None:
+        targets.skills_per_person = Histogram(
+            *profile.counts("skills_per_person", (None, 4)).astype(np.int64).T
+        )
+        targets.skills_per_person.require_sound("skills_per_person", profile.nodes, len(profile.skills))
+
+    def queries(self, public: Measured) -> Steps:
+        if public.skills:
+            yield Query("set_sizes", "Skills a person", _people_by_size, PerUnit(0, 2**0.5), PerUnit(0, 8))
+            yield Setting(
+                "holder_cap", lambda so_far: _quantile(so_far, _FULL_IN_HOLDERS), 1, MAX_PROFILE_SKILLS
+            )
+            yield Setting("pair_cap", lambda so_far: _quantile(so_far, _FULL_IN_PAIRS), 2, MAX_PROFILE_SKILLS)
+
+    def denoise(self, profile: Measured, targets: Targets) -> None:
+        people = _smoothed(profile) if profile.skills else np.zeros(0)
+        counts = apportion(np.r_[max(profile.nodes - people.sum(), 0), people], profile.nodes)
+        targets.skills_per_person = Histogram.pooled(
+            np.repeat(np.arange(len(counts)), counts), 1, len(people)
+        )
+
+    def describe(self, network: Observed, basis: Basis) -> Ints | None:
+        return np.bincount(network.set_sizes) if basis.skills else None
+
+    def expect(self, targets: Targets, basis: Basis) -> Ints:
+        return np.bincount(targets.skills_per_person.values(targets.nodes))
+
+    def judge(self, real: Ints, made: Ints, basis: Basis) -> Iterator[Row]:
+        yield Row(
+            "skills_per_person",
+            "Skills a person, KS distance",
+            0.02,
+            "skills",
+            gap=ks_distance(real, made),
+            far_off=["the largest sets"] * tails_apart(real, made),
+            plot=Plot("shares", "Skills a person", real, made, "skills"),
+        )
+
+
+def _people_by_size(network: Observed, released: Measured) -> Ints:
+    return np.bincount(network.set_sizes, minlength=len(released.skills) + 1)[1:]
+
+
+def _smoothed(released: Measured) -> Floats:
+    """Return the people with 1, 2, … skills. The sum of the holders, once released, pins the long tail."""
+    noisy, sizes = released["set_sizes"], np.arange(1, len(released.skills) + 1)
+    holdings, total, total_noise = np.zeros(len(sizes)), 0.0, 1.0
+    if "holders" in released:
+        holdings = sizes * holder_weights(sizes, released.settings["holder_cap"])
+        total, total_noise = released["holders"].sum(), released.noise("holders") * len(sizes) ** 0.5
+    noise = np.r_[np.full(len(sizes), released.noise("set_sizes")), total_noise]
+    return smooth_histogram(
+        len(sizes),
+        lambda people: np.vstack([people, holdings @ people]),
+        np.r_[noisy, total],
+        noise,
+        released.nodes,
+    )
+
+
+def _quantile(released: Measured, share: float) -> float:
+    running = np.cumsum(_smoothed(released))
+    return float(np.searchsorted(running, share * running[-1]) + 1)
