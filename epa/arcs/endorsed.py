@@ -130,6 +130,8 @@ def dataset_of(network: Endorsed) -> Dataset:
 
 
 def require_times(network: Endorsed) -> Times:
+    if not network.skills:
+        raise InputError("this network has no skills, so it has no dated endorsements")
     if network.times is None:
         raise InputError(
             f"this network's endorsements have no times; generate it with {option('times', True)}"

@@ -13,6 +13,7 @@ from scipy.stats import spearmanr
 import epa
 from epa.arcs import dating
 from epa.report.charts import errors_over_time
+from epa.results.no_skills import result_without_skills
 
 QUICK = {"solver": "late-acceptance", "evaluations": 200}
 
@@ -122,6 +123,7 @@ def test_until_takes_a_date_in_any_form(moment):
 def test_until_says_what_it_cannot_do():
     for network, moment, words in [
         (karate(), 5, "generate it with times=True"),
+        (epa.endorse(result_without_skills(epa.grow(nodes=9))), 5, "has no skills"),
         (dated(), "2020-01-01", "give a number"),
         (dated("date", 86_400), "1/2/2020", "give a date such as"),
         (dated(), 0, "give a time from 1 on"),
