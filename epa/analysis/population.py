@@ -1,20 +1,18 @@
-"""Real people on the nodes of their graph, with the skills that the user chose."""
+"""Match the people of a table to the nodes of a graph, and choose among their skills."""
 
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from epa.arrays import Holdings, Ints
+from epa.arrays import Ints
 from epa.errors import InputError, require_number, unknown
 from epa.io.graphs.listing import LabelledGraph, counted
-from epa.io.options import OptionGroup, TableReading
-from epa.io.people.files import read_people
+from epa.io.options import OptionGroup
 from epa.io.people.records import Held, People, renumbered
-from epa.io.people.request import Request, several
+from epa.io.people.request import several
 from epa.io.tables.csv_text import guard, unguard
 from epa.io.tables.headers import some
 from epa.io.tables.lookalikes import warn_of_lookalikes
@@ -43,32 +41,6 @@ class SkillChoice(OptionGroup):
             require_number(option("top"), self.top, 1, 10**12, whole=True)
         require_number(option("min_share"), self.min_share, 0, 1)
         object.__setattr__(self, "skills", several(self.skills))  # an iterator could be read only once
-
-
-class Triples(NamedTuple):
-    endorser: Ints
-    endorsee: Ints
-    skill: Ints
-
-
-class Population(NamedTuple):
-    skills: tuple[str, ...]
-    holdings: Holdings
-    endorsements: Any
-
-
-def read_population(people: Any, graph: Graph, *, drop_unmatched: bool = False, **reading: Any) -> Population:
-    """Read who holds what among the nodes of `graph`. `read_dataset` reads more."""
-    found = read_people(people, Request.of(TableReading.of(reading)))
-    places = match_people([found], graph, "drop" if drop_unmatched else "ask")[1][0]
-    found = moved_to(found, places, graph.n_nodes)
-    kept = choose_skills(found.held, found.skills, graph.n_nodes, SkillChoice.of(reading), found.source)
-    positions = np.full(len(found.skills), -1)
-    positions[kept] = np.arange(len(kept))
-    table = found.endorsements and renumbered(found.endorsements, np.arange(graph.n_nodes), positions)
-    endorsements = table and Triples(*np.unique(table[:3], axis=1))
-    holdings = np.ascontiguousarray(found.held[:, kept].toarray(), bool)
-    return Population(tuple(found.skills[skill] for skill in kept), holdings, endorsements)
 
 
 def match_people(tables: Sequence[People], graph: Graph, unmatched: str) -> tuple[Graph, list[Ints]]:

@@ -8,8 +8,6 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from epa.cli.options import Directed
-
 Flags = Mapping[str, Any]  # the keyword in Python, and the annotation that makes it a flag
 Command = Callable[..., None]
 
@@ -81,7 +79,8 @@ def _graph_flags(*prefixes: str) -> Flags:
         "encoding": _text("NAME", "The graph file's encoding, such as cp1251.", *names("encoding")),
     }
     prefix = prefixes[0].replace("-", "_")
-    return {"directed": Directed, **{prefix + name: flag for name, flag in flags.items()}}
+    directed = _switch("Override the graph file's own declaration.", "--directed/--undirected")
+    return {"directed": directed, **{prefix + name: flag for name, flag in flags.items()}}
 
 
 GRAPH = _graph_flags("graph-")

@@ -19,10 +19,6 @@ Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
 Threads = Annotated[int, Option(metavar="N", help="Let the search use N threads.")]
 Force = Annotated[bool, Option("--force", help="Replace an earlier result in the folder; other files stay.")]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write.")]
-Directed = Annotated[
-    bool | None,
-    Option("--directed/--undirected", help="Override the graph file's own declaration.", show_default=False),
-]
 Config = Annotated[
     Path | None, Option(metavar="FILE", help="Settings in TOML, such as best.toml from tune. Flags win.")
 ]
