@@ -10,6 +10,7 @@ from scipy import sparse
 from epa.arrays import Ints
 from epa.errors import InputError, require_number, unknown
 from epa.io.graphs.listing import LabelledGraph, counted
+from epa.io.graphs.source import find_edges
 from epa.io.options import OptionGroup
 from epa.io.people.records import Held, People, renumbered
 from epa.io.people.request import several
@@ -62,9 +63,7 @@ def match_people(tables: Sequence[People], graph: Graph, unmatched: str) -> tupl
                 f"{found.source}: {len(rows):,} of its {len(nodes):,} people are not in the graph ({shown}); "
                 f"use the same names in both, or give {option('keep_unmatched', True)} to keep them without "
                 f"edges, or {option('drop_unmatched', True)} to leave them "
-                f"out{_better_column(found, graph, nodes)}"
-                + f"; {option('add_edges', True)} keeps them, with an edge for each endorsement"
-                * bool(found.endorsements)
+                f"out{_better_column(found, graph, nodes)}" + _endorsements_off_edges(found, graph, nodes)
             )
         if unmatched == "drop":
             log.warning(
@@ -145,6 +144,18 @@ def _better_column(found: People, graph: Graph, places: Ints) -> str:
     return (
         f". Column {table.title(best)} names {matches[best]:,} of the graph's nodes; if it holds the people, "
         f"give {option('person', handle(table, best))}"
+    )
+
+
+def _endorsements_off_edges(found: People, graph: Graph, places: Ints) -> str:
+    """Return the end of a message that offers to add the edges that endorsements lack."""
+    if found.endorsements is None or not len(found.endorsements.skill):
+        return ""
+    pairs = places[np.unique(found.endorsements[:3], axis=1)[:2].T].astype(np.int32)
+    off = (pairs < 0).any(axis=1) | (find_edges(graph, pairs) < 0)
+    return (
+        f". {off.sum():,} of its {len(off):,} endorsements ({off.mean():.0%}) lie on no edge; "
+        f"{option('add_edges', True)} adds those edges and their people"
     )
 
 

@@ -269,6 +269,8 @@ def test_endorsements_on_no_edge_are_counted_or_linked(caplog):
     found = read(GRAPH, people)
     assert endorsed(found) == set(TRIPLES[:3]) and found.holdings.sum() == 4
     assert "1 of 4 endorsements (25%) lie on no edge" in caplog.text
+    with pytest.raises(epa.InputError, match=r"2 of its 5 endorsements \(40%\) lie on no edge; add_edges"):
+        read(GRAPH, triples(("Ann", "Cy", "Go"), ("Ed", "Cy", "Go")))
     found = read(GRAPH, triples(("Ann", "Cy", "Go"), ("Ed", "Cy", "Go")), add_edges=True)
     assert (found.graph.n_nodes, found.graph.n_edges, len(endorsed(found))) == (4, 4, 5)
 
