@@ -134,6 +134,7 @@ def test_a_graph_alone_has_no_skills_to_choose():
     [
         (["01", "2", "10", "", "2"], {}, ["01", "2", "10", None, "2"]),
         (["1", "1.0", "2", "NA"], {}, ["1", "1", "2", None]),
+        (["1.0", "-", "2.0"], {"attribute": "x:category"}, ["1", "-", "2"]),
         (["None", "NA", "Zen"], {}, ["None", None, "Zen"]),
         (["EU", "NA", "EU"], {"missing": ""}, ["EU", "NA", "EU"]),
         (["0", "1", "2", "0.0"], {"missing": "0"}, [None, "1", "2", None]),

@@ -74,7 +74,7 @@ def _attribute(
 ) -> Attribute:
     column = table.find(choice.column)
     name = (table.header[column] if table.header else "") or f"column {column + 1}"
-    absent = _no_values(table[column].values) if missing is None else set(missing)
+    absent = _no_values(table[column].values, choice.kind) if missing is None else set(missing)
     cells = table[column].mapped(
         lambda text: "" if text in absent or (missing and without_point(text) in absent) else text
     )
@@ -107,10 +107,10 @@ def _plain_decimals(cells: Column) -> Floats | None:
     return values[cells.codes] if np.nansum(values % 1) else None
 
 
-def _no_values(texts: list[str]) -> set[str]:
+def _no_values(texts: list[str], kind: str | None) -> set[str]:
     """Among numbers, a dash or "unknown" is no value either."""
     others = [text for text in texts if not text or not (_DECIMAL.fullmatch(text) or is_number(text))]
-    is_numeric = len(others) < len(texts) and all(map(is_filler, others))
+    is_numeric = kind != "category" and len(others) < len(texts) and all(map(is_filler, others))
     return {text for text in texts if text.casefold() in _NO_VALUE}.union(others if is_numeric else ())
 
 
@@ -186,7 +186,8 @@ def _numbers(found: _Cells) -> Floats:
 
 
 def _category(found: _Cells, name: str) -> Attribute:
-    cells, texts = found.cells, found.texts
+    cells = found.cells.mapped(without_point)  # pandas writes 1.0 for 1 in a column that has gaps
+    texts = [text for text in cells.values if text]
     has_lists = any(map(is_literal, texts[:MAX_CATEGORIES])) or any(items_recur(texts, m) for m in ";|")
     if has_lists and found.choice.kind is None:
         raise InputError(
@@ -203,8 +204,6 @@ def _category(found: _Cells, name: str) -> Attribute:
         categories = sorted(texts)
         warn_of_lookalikes(categories, "values", str(found))
     else:
-        if len(set(map(without_point, texts))) < len(texts):  # both 1 and 1.0
-            cells = cells.mapped(without_point)
-        categories = sorted(filter(None, cells.values), key=lambda text: (int(without_point(text)), text))
+        categories = sorted(texts, key=lambda text: (int(text), text))
     positions = np.array([categories.index(text) if text else np.nan for text in cells.values], float)
     return Attribute(name, positions[cells.codes], tuple(categories))
