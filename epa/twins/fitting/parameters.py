@@ -15,14 +15,14 @@ class Parameters:
     least_moves: float = 1_500_000
     most_extra_effort: float = 20.0  # but no more than this many times what its size alone would give
 
-    exchanges_per_holding: float = 12.0
+    exchanges_per_holding: float = 50.0
     seat_swaps_per_person: float = 60.0
     place_swaps_per_person: float = 200.0  # on a given graph
     swaps_per_edge: float = 2.0  # in the first round of wiring; each further round has more
-    round_growth: float = 4.0
+    round_growth: float = 3.0
     most_swaps_per_edge: float = 50.0  # in all rounds, unless the graph is small
-    small_graph_swaps: float = 8_000_000  # what a small graph may take in all
-    tolerance: float = 0.02  # the share of the triangles or arcs that may be wrong when the wiring ends
+    small_graph_swaps: float = 4_000_000  # what a small graph may take in all
+    tolerance: float = 0.05  # the share of the triangles or arcs that may be wrong when the wiring ends
     least_progress: float = 0.9  # a round that leaves more than this share of what was wrong is the last
 
     hot: float = 0.3

@@ -89,10 +89,11 @@ def wire(targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, a
     while left > 0 and not annealer.stopped:
         annealer.anneal("wiring", step, moves, hot, parameters.cold, share=0.6)
         wrong = _share_wrong(targets, wiring, shifts, scale)
-        if wrong <= parameters.tolerance or wrong > parameters.least_progress * before:
+        left, moves = left - moves, int(min(left - moves, parameters.round_growth * moves))
+        is_cheap = annealer.parts * moves <= parameters.small_graph_swaps
+        if wrong <= parameters.tolerance / (5 if is_cheap else 1) or wrong > parameters.least_progress * before:
             break
-        left -= moves
-        moves, hot, before = min(left, int(parameters.round_growth * moves)), parameters.wiring_hot, wrong
+        hot, before = parameters.wiring_hot, wrong
 
 
 def _share_wrong(targets: Targets, wiring: Wiring, shifts: list[NDArray[np.float32]], scale: float) -> float:

@@ -20,7 +20,7 @@ class PerUnit(NamedTuple):
 
 
 class Query(NamedTuple):
-    """Counts that are released with noise. Both functions are given the profile as released so far.
+    """Counts that are released with noise. The functions are given the profile as released so far.
 
     The shape of the counts may depend on that profile, and never on the network. People who have no edge,
     skill or attribute must not count, since a file need not list them.
@@ -30,7 +30,10 @@ class Query(NamedTuple):
     label: str
     answer: Callable[[Observed, Measured], ArrayLike]
     sensitivity: PerUnit | Callable[[Measured], PerUnit]  # how far one neighbour moves the counts, in L2
-    share: PerUnit  # of the budget, beside the other queries' shares
+    share: PerUnit | Callable[[Measured], PerUnit]  # of the budget, beside the other queries' shares
+
+    def claim(self, released: Measured) -> PerUnit:
+        return self.share if isinstance(self.share, PerUnit) else self.share(released)
 
     def bound(self, released: Measured) -> PerUnit:
         return self.sensitivity if isinstance(self.sensitivity, PerUnit) else self.sensitivity(released)

@@ -15,6 +15,7 @@ from epa.twins.targets import Estimate, Targets
 SENSITIVITY = PerUnit(2.5**0.5, 3**0.5)
 
 _MODEL_ERROR = 0.15  # of the table's expected total
+_HALF_AS_CHOOSY = 0.02  # a degree, as a share of all people; a rough fit to the networks of the benchmark
 _HOMOPHILY_SPREAD = 0.6  # of its logarithm, between traits that are equally common
 
 
@@ -36,7 +37,8 @@ def ratios_to_chance(noisy: Floats, noise: float, targets: Targets, traits: slic
     arcs, means = targets.arcs.values[run, run], degrees.class_means_by_arc
     if targets.directed:
         arcs, means = arcs + arcs.T, (arcs + arcs.T).sum(axis=1) / degrees.class_sizes
-    strength = (arcs / np.maximum(np.maximum.outer(means, means), 1)).sum(axis=1)
+    larger = np.maximum(np.maximum.outer(means, means), 1)
+    strength = (arcs / larger).sum(axis=1)
     ends = targets.people.values[traits, run] @ (strength / degrees.class_sizes) * entry
     count, expected = len(ends), _folded(np.outer(ends, ends) / strength.sum()) + 1e-9
     # The table's own total corrects the model's.
@@ -55,7 +57,12 @@ def ratios_to_chance(noisy: Floats, noise: float, targets: Targets, traits: slic
     found = Estimate(np.empty_like(noisy), np.empty_like(noisy))
     found.values[same], found.variance[same] = shrunk(noisy[same], noise, typical, _HOMOPHILY_SPREAD)
     found.values[~same], found.variance[~same] = shrunk(noisy[~same], noise, expected[~same], 0.4)
-    return Estimate(*(unfolded(table, count) for table in found.times(1 / expected)))
+
+    # Whoever links to much of the network cannot be choosy, and the weights all but leave those links out.
+    choosy = 1 / (1 + larger / (_HALF_AS_CHOOSY * targets.nodes))
+    kept = np.average(choosy, weights=arcs) / np.average(choosy, weights=arcs / larger)
+    ratios, variance = found.times(kept / expected)
+    return Estimate(unfolded(1 - kept + ratios, count), unfolded(variance, count))
 
 
 def _folded(table: Floats) -> Floats:

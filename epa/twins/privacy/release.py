@@ -75,18 +75,17 @@ def steps_of(public: Measured) -> list[Query | Setting]:
 
 
 def _answered(network: Observed, released: Measured, mechanism: Mechanism, budget: PerUnit) -> Measured:
-    steps = steps_of(released)
-    shares = np.sum([step.share for step in steps if isinstance(step, Query)], axis=0)
-    for step in steps:
+    """Each query gets its share of what is left of the budget, so the shares never add up to more."""
+    steps, left = steps_of(released), np.array(budget)
+    for at, step in enumerate(steps):
         if isinstance(step, Setting):
-            settings = {
-                **released.settings,
-                step.name: round(np.clip(step.choose(released), step.low, step.high)),
-            }
+            settings = {**released.settings, step.name: round(np.clip(step.choose(released), step.low, step.high))}
             released = replace(released, settings=settings, nodes=settings.get("nodes", 0))
-        else:
-            share = PerUnit(*np.array(step.share) / shares * budget)
-            values, noise = mechanism.counts(step.answer(network, released), step.bound(released), share)
-            measurement = Measurement(step.name, values, noise)
-            released = replace(released, measurements={**released.measurements, step.name: measurement})
+            continue
+        claims = np.array([later.claim(released) for later in steps[at:] if isinstance(later, Query)])
+        share = left * claims[0] / np.maximum(claims.sum(axis=0), 1e-9)
+        left = left - share
+        values, noise = mechanism.counts(step.answer(network, released), step.bound(released), PerUnit(*share))
+        measurement = Measurement(step.name, values, noise)
+        released = replace(released, measurements={**released.measurements, step.name: measurement})
     return released

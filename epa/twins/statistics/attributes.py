@@ -162,14 +162,14 @@ def _value_pairs(network: Observed, released: Measured) -> Floats:
 
 def _skill_values(network: Observed, released: Measured) -> Floats:
     weighted = scaled_rows(
-        network.skill_marks, pair_weights(network.set_sizes, released.settings["pair_cap"])
+        network.skill_marks, pair_weights(network.set_sizes, released.settings["skill_cap"])
     )
     table: Floats = (weighted.T @ marks_of(network.values)).toarray()
     return table
 
 
 def _skill_bound(released: Measured) -> PerUnit:
-    return PerUnit(0, (2 * len(released.columns) * released.settings["pair_cap"]) ** 0.5)
+    return PerUnit(0, (2 * len(released.columns) * released.settings["skill_cap"]) ** 0.5)
 
 
 def _value_links(at: int, network: Observed, released: Measured) -> Floats:

@@ -22,7 +22,7 @@ class DegreeSlopes(Statistic[None]):
     def queries(self, public: Measured) -> Steps:
         if public.skills or public.columns:
             yield Setting("typical_degree", _mean_degree, 2, MAX_PRIVATE_NODES)
-            yield Query("degree_scores", "Skills and attributes by degree", _scores, _bound, PerUnit(1, 10))
+            yield Query("degree_scores", "Skills and attributes by degree", _scores, _bound, PerUnit(2, 9))
 
     def denoise(self, profile: Measured, targets: Targets) -> None:
         layout = targets.layout
@@ -59,7 +59,7 @@ def _listed(released: Measured) -> np.typing.NDArray[np.bool_]:
 
 
 def _scores(network: Observed, released: Measured) -> list[Floats]:
-    weights = holder_weights(network.set_sizes, released.settings.get("holder_cap", 1))
+    weights = holder_weights(network.set_sizes, released.settings.get("skill_cap", 1))
     rows = sparse.hstack(
         [scaled_rows(network.skill_marks, weights), marks_of(network.values[:, _listed(released)])]
     )
@@ -69,7 +69,7 @@ def _scores(network: Observed, released: Measured) -> list[Floats]:
 
 
 def _bound(released: Measured) -> PerUnit:
-    length = (released.settings.get("holder_cap", 0) + len(released.columns)) ** 0.5
+    length = (released.settings.get("skill_cap", 0) + len(released.columns)) ** 0.5
     step = np.log1p(1 / released.settings["typical_degree"])
     return PerUnit(2 * step * length, (2 * (1 + released.directed)) ** 0.5 * length)
 
@@ -82,7 +82,7 @@ def _people_by_class(
     holders, skills = np.maximum(targets.sizes[traits], 1e-9), len(profile.skills)
     weighted, measured = holders.copy(), np.r_[np.ones(skills, bool), _listed(profile)]
     if skills:
-        weights = holder_weights(np.arange(skills + 1), profile.settings["holder_cap"])
+        weights = holder_weights(np.arange(skills + 1), profile.settings["skill_cap"])
         weighted[:skills] = np.maximum(weights @ targets.tables["holders_by_size"], 1e-9)
     centre = np.average(scores, weights=sizes)
     spread = np.average((scores - centre) ** 2, weights=sizes)

@@ -1,10 +1,11 @@
 """The people with each two traits, ZᵀZ. Its part about skills is the paper's pattern."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from epa.arrays import Floats
+from epa.arrays import Floats, Ints
 from epa.errors import InputError
 from epa.model.pattern import counts_of, pattern_of
 from epa.twins.histogram import apportion, require_sum
@@ -15,6 +16,9 @@ from epa.twins.profile import Measured, withheld
 from epa.twins.statistics.base import Counts, Statistic, Steps
 from epa.twins.statistics.rows import Basis, Row
 from epa.twins.targets import Estimate, Targets, WeightedPairs
+
+_FAMILIES, _FAMILY_ROUNDS = 4, 8
+_RARE = 20  # in deviations of the noise: skills with fewer holders have little say in the families
 
 
 class Pattern(Statistic[Floats]):
@@ -30,9 +34,9 @@ class Pattern(Statistic[Floats]):
 
     def queries(self, public: Measured) -> Steps:
         if public.skills:
-            yield Query("holders", "Holders of each skill", _holders, _holders_bound, PerUnit(0, 10))
+            yield Query("holders", "Holders of each skill", _holders, _holders_bound, partial(_share, 1.2))
         if len(public.skills) > 1:
-            yield Query("pairs", "Pairs of skills", _pairs, _pairs_bound, PerUnit(0, 45))
+            yield Query("pairs", "Pairs of skills", _pairs, _pairs_bound, partial(_share, 4.0))
 
     def denoise(self, profile: Measured, targets: Targets) -> None:
         layout, people = targets.layout, targets.people
@@ -86,25 +90,30 @@ def _require_possible(profile: Measured, targets: Targets, people: Floats) -> No
         profile.require_margins("people", people[:, groups], sizes)
 
 
+def _share(per_skill: float, released: Measured) -> PerUnit:
+    """The more skills a person has, the more noise these counts get, and the more of the budget they need."""
+    return PerUnit(0, per_skill * (min(released.settings.get("skill_cap", 10), 25) + 1))
+
+
 def _holders(network: Observed, released: Measured) -> Floats:
-    holders: Floats = holder_weights(network.set_sizes, released.settings["holder_cap"]) @ network.skill_marks
+    holders: Floats = holder_weights(network.set_sizes, released.settings["skill_cap"]) @ network.skill_marks
     return holders
 
 
 def _holders_bound(released: Measured) -> PerUnit:
-    return PerUnit(0, (2 * released.settings["holder_cap"]) ** 0.5)
+    return PerUnit(0, (2 * released.settings["skill_cap"]) ** 0.5)
 
 
 def _pairs(network: Observed, released: Measured) -> Floats:
     weighted = scaled_rows(
-        network.skill_marks, pair_weights(network.set_sizes, released.settings["pair_cap"])
+        network.skill_marks, pair_weights(network.set_sizes, released.settings["skill_cap"])
     )
     pairs: Floats = (network.skill_marks.T @ weighted).toarray()[np.triu_indices(len(released.skills), 1)]
     return pairs
 
 
 def _pairs_bound(released: Measured) -> PerUnit:
-    cap = released.settings["pair_cap"]
+    cap = released.settings["skill_cap"]
     return PerUnit(0, (cap * (cap - 1)) ** 0.5)
 
 
@@ -116,7 +125,7 @@ def _denoise_skills(profile: Measured, targets: Targets) -> None:
     weighted = shrunk(noisy, noise, np.full(count, max(noisy.mean(), noise / count)), 1.5)
     chances = chances_with_margins(people, weighted.values * (people @ sizes) / weighted.values.sum(), sizes)
     mean_weight = (
-        (people * holder_weights(sizes, profile.settings["holder_cap"])) @ chances / (people @ chances)
+        (people * holder_weights(sizes, profile.settings["skill_cap"])) @ chances / (people @ chances)
     )
     holders = apportion(weighted.values / mean_weight, int(people @ sizes)).clip(0, people[sizes > 0].sum())
     chances = chances_with_margins(people, holders.astype(float), sizes)
@@ -125,12 +134,11 @@ def _denoise_skills(profile: Measured, targets: Targets) -> None:
 
     # A set has a fixed size, so its pairs are a little fewer than independent draws would give.
     fixed = sizes * (sizes - 1) / np.maximum(chances.sum(axis=1) ** 2 - (chances**2).sum(axis=1), 1e-9)
-    weights = pair_weights(np.arange(count + 1), profile.settings["pair_cap"])
+    weights = pair_weights(np.arange(count + 1), profile.settings["skill_cap"])
     plain, expected = (chances.T * (people * fixed * scale) @ chances for scale in (1, weights[sizes]))
     pairs = Estimate(expected, np.full_like(expected, np.inf))
     if "pairs" in profile:
-        found = shrunk(profile["pairs"], profile.noise("pairs"), expected[np.triu_indices(count, 1)])
-        pairs = Estimate(*(unfolded(table, count, 1) for table in found))
+        pairs = _shrunk_pairs(profile["pairs"], profile.noise("pairs"), expected, holders)
     gain = (plain + 1e-9) / (expected + 1e-9)
     both = np.minimum(pairs.values * gain, np.minimum.outer(holders, holders))
     pairs = Estimate(both / gain, pairs.variance)
@@ -141,3 +149,19 @@ def _denoise_skills(profile: Measured, targets: Targets) -> None:
     table = Estimate.unknown(count, count + sum(column.size for column in profile.columns))
     table.values[:, run], table.variance[:, run] = pairs
     targets.weighted_pairs = WeightedPairs(table, weights)
+
+
+def _shrunk_pairs(noisy: Floats, noise: float, expected: Floats, holders: Ints) -> Estimate:
+    """Skills come in families, so average two estimates: towards chance, and towards the main families."""
+    count, upper = len(holders), np.triu_indices(len(holders), 1)
+    first = shrunk(noisy, noise, expected[upper])
+    scale = np.sqrt(np.outer(*[holders + _RARE * noise] * 2))
+    excess = (unfolded(noisy, count, 1) - expected) / scale
+    families = np.zeros_like(excess)
+    for _ in range(_FAMILY_ROUNDS):
+        np.fill_diagonal(excess, np.diagonal(families))
+        strengths, members = np.linalg.eigh(excess)
+        main = np.argsort(-np.abs(strengths))[: min(_FAMILIES, count // 10)]
+        families = members[:, main] * strengths[main] @ members[:, main].T
+    second = shrunk(noisy, noise, np.maximum(expected + families * scale, expected / 3)[upper], 0.4)
+    return Estimate(*(unfolded((one + other) / 2, count, 1) for one, other in zip(first, second, strict=True)))

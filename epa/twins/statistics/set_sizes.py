@@ -14,9 +14,8 @@ from epa.twins.statistics.base import Counts, Statistic, Steps
 from epa.twins.statistics.rows import Basis, Plot, Row, ks_distance, tails_apart
 from epa.twins.targets import Targets
 
-# The shares of the people with skills who count in full. A lower cap means less noise. The twin is fitted to
-# pairs as they are weighted, so their cap can be low; holders are converted back, which a low cap would bias.
-_FULL_IN_HOLDERS, _FULL_IN_PAIRS = 0.97, 0.7
+# The share of the people with skills who count in full. A lower cap means less noise, and more bias.
+_IN_FULL = 0.97
 
 
 class SetSizes(Statistic[Ints]):
@@ -32,11 +31,8 @@ class SetSizes(Statistic[Ints]):
 
     def queries(self, public: Measured) -> Steps:
         if public.skills:
-            yield Query("set_sizes", "Skills a person", _people_by_size, PerUnit(0, 2**0.5), PerUnit(0, 8))
-            yield Setting(
-                "holder_cap", lambda so_far: _quantile(so_far, _FULL_IN_HOLDERS), 1, MAX_PROFILE_SKILLS
-            )
-            yield Setting("pair_cap", lambda so_far: _quantile(so_far, _FULL_IN_PAIRS), 2, MAX_PROFILE_SKILLS)
+            yield Query("set_sizes", "Skills a person", _people_by_size, PerUnit(0, 2**0.5), PerUnit(0, 6))
+            yield Setting("skill_cap", _cap, 2, MAX_PROFILE_SKILLS)
 
     def denoise(self, profile: Measured, targets: Targets) -> None:
         people = _smoothed(profile) if profile.skills else np.zeros(0)
@@ -72,7 +68,7 @@ def _smoothed(released: Measured) -> Floats:
     noisy, sizes = released["set_sizes"], np.arange(1, len(released.skills) + 1)
     holdings, total, total_noise = np.zeros(len(sizes)), 0.0, 1.0
     if "holders" in released:
-        holdings = sizes * holder_weights(sizes, released.settings["holder_cap"])
+        holdings = sizes * holder_weights(sizes, released.settings["skill_cap"])
         total, total_noise = released["holders"].sum(), released.noise("holders") * len(sizes) ** 0.5
     noise = np.r_[np.full(len(sizes), released.noise("set_sizes")), total_noise]
     return smooth_histogram(
@@ -84,6 +80,6 @@ def _smoothed(released: Measured) -> Floats:
     )
 
 
-def _quantile(released: Measured, share: float) -> float:
+def _cap(released: Measured) -> float:
     running = np.cumsum(_smoothed(released))
-    return float(np.searchsorted(running, share * running[-1]) + 1)
+    return float(np.searchsorted(running, _IN_FULL * running[-1]) + 1)
