@@ -13,6 +13,7 @@ from epa.search.stop import Stop
 
 from .engine.candidates import MOST_CANDIDATES
 from .engine.cooling import Cooling
+from .engine.effort import Effort
 from .engine.start import planned_state
 from .engine.state import best_of, holdings_of
 
@@ -27,10 +28,10 @@ class Annealing(Solver):
     needs_epa = True
 
     sweeps: int = 300  # the default budget, in evaluations for each cell of the holdings
-    hot: float = 2.0  # the first temperature, in costs of a typical count that is off by one
-    cold: float = 0.1  # the last, in costs of the cheapest such count
-    breadth: int = 32  # a move is the cheapest among this many people
-    flips: float = 0.4  # the share of moves that change a skill's total
+    hot: float = Cooling.hot  # the first temperature, in costs of a typical count that is off by one
+    cold: float = Cooling.cold  # the last, in costs of the cheapest such count
+    breadth: int = Cooling.breadth  # a move is the cheapest among this many people
+    flips: float = Cooling.flips  # the share of moves that change a skill's total
 
     def __post_init__(self) -> None:
         require_number("sweeps", self.sweeps, 1, 10**9, whole=True)
@@ -47,16 +48,17 @@ class Annealing(Solver):
 
         return {
             "hot": FloatDistribution(0.01, 30, log=True),
-            "cold": FloatDistribution(0.003, 1, log=True),
+            "cold": FloatDistribution(0.003, 3, log=True),
             "breadth": IntDistribution(1, MOST_CANDIDATES, log=True),
             "flips": FloatDistribution(0.01, 0.9),
         }
 
     def search(self, problem: Problem, run: Run) -> Holdings:
-        state = planned_state(problem, run)
+        _, state = planned_state(problem, run)
         cooling = Cooling(self.hot, self.cold, self.breadth, self.flips)
         while not run.done:  # one cooling fills a limit; without any, coolings repeat
-            cooling.anneal(state, run, self._budget(problem) if run.progress is None else math.inf)
+            effort = Effort.left_in(run, self._budget(problem) if run.progress is None else math.inf)
+            cooling.anneal(state, run, effort)
         return holdings_of(problem, best_of(state))
 
     def _budget(self, problem: Problem) -> int:

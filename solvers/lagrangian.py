@@ -14,7 +14,7 @@ from epa.search.stop import Stop
 from .engine.plan import nearest_plan
 from .engine.start import independent_rows
 from .engine.state import holdings_of, rows_of
-from .stages.multipliers import EVALUATIONS_A_PASS, MultiplierSearch
+from .stages.multipliers import EVALUATIONS_PER_PASS, FIRST_RATE, FIRST_SWEEPS, MultiplierSearch
 
 _SWEEPS = 500  # the default budget
 _FEWEST, _MOST = 1_000_000, 100_000_000  # evaluations in it, so that it takes from 0.05 s to half a minute
@@ -27,16 +27,16 @@ class Lagrangian(Solver):
     name = "lagrangian"
     needs_epa = True
 
-    sweeps: int = 12  # over the people, in the first cycle; each later cycle is twice as long
-    rate: float = 0.5  # the share of its error that a sweep adds to a multiplier, when a cycle begins
+    sweeps: int = FIRST_SWEEPS  # over the people, in the first cycle; each later cycle is twice as long
+    rate: float = FIRST_RATE  # the share of its error that a sweep adds to a multiplier, when a cycle begins
 
     def __post_init__(self) -> None:
         require_number("sweeps", self.sweeps, 1, 10**9, whole=True)
         require_number("rate", self.rate, 1e-3, 10)
 
     def default_stop(self, problem: Problem) -> Stop:
-        a_sweep = EVALUATIONS_A_PASS * len(problem.endorsable) * (1 + problem.target.trace())
-        return Stop(threshold=0, evaluations=int(min(max(_SWEEPS * a_sweep, _FEWEST), _MOST)))
+        per_sweep = EVALUATIONS_PER_PASS * len(problem.endorsable) * (1 + problem.target.trace())
+        return Stop(threshold=0, evaluations=int(min(max(_SWEEPS * per_sweep, _FEWEST), _MOST)))
 
     def search_space(self) -> dict[str, Any]:
         from optuna.distributions import FloatDistribution, IntDistribution

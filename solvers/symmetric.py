@@ -12,8 +12,7 @@ from epa.search.stop import Stop
 from .annealing import Annealing
 from .engine.plan import nearest_plan
 from .engine.state import holdings_of
-from .stages.groups import Symmetries, may_be_symmetric
-from .stages.orbits import MOST_CELLS, symmetric_attempts
+from .stages.orbits import symmetric_attempts, symmetries_of
 
 
 @dataclass(frozen=True)
@@ -29,10 +28,8 @@ class Symmetric(Solver):
     def search(self, problem: Problem, run: Run) -> Holdings:
         people = len(problem.endorsable)
         plan = nearest_plan(Objective.of(problem), people)
-        if people * problem.n_skills > MOST_CELLS or not may_be_symmetric(plan.counts):
-            return run.delegate(Annealing(), run.start)
-        symmetries = Symmetries(plan.counts, run.rng)
-        if not symmetries.exist:
+        symmetries = symmetries_of(plan.counts, people, run)
+        if symmetries is None:
             return run.delegate(Annealing(), run.start)
         best = run.state().holdings
         least = run.best

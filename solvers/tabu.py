@@ -17,7 +17,7 @@ from .engine.ranked import new_ranking, tabu_steps
 from .engine.start import planned_state
 from .engine.state import advance, best_of, holdings_of
 
-_EVALUATIONS_A_CELL = 1000  # the default budget
+_EVALUATIONS_PER_CELL = 1000  # the default budget
 _FEWEST_CELLS, _MOST_CELLS = 2_000, 100_000  # that count, so that the default takes from 0.01 s to seconds
 
 
@@ -39,7 +39,7 @@ class Tabu(Solver):
 
     def default_stop(self, problem: Problem) -> Stop:
         cells = min(max(problem.n_nodes * problem.n_skills, _FEWEST_CELLS), _MOST_CELLS)
-        return Stop(threshold=0, evaluations=_EVALUATIONS_A_CELL * cells)
+        return Stop(threshold=0, evaluations=_EVALUATIONS_PER_CELL * cells)
 
     def search_space(self) -> dict[str, Any]:
         from optuna.distributions import IntDistribution
@@ -51,7 +51,7 @@ class Tabu(Solver):
         }
 
     def search(self, problem: Problem, run: Run) -> Holdings:
-        state = planned_state(problem, run)
+        _, state = planned_state(problem, run)
         ranking = new_ranking(state, self.shortlist, self.skills, self.tenure)
         steps = partial(tabu_steps, state, new_candidates(state), ranking)
         while not run.done and ranking.movable.size:

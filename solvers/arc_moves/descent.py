@@ -18,7 +18,7 @@ from epa.search.run import Run
 from epa.search.stop import Stop
 
 PAPER_STOP = Stop(threshold=1e-5, stall=500)  # the values in the paper's experiments
-_WORK_A_CALL = 2_000_000  # matrix entries, a few milliseconds
+_WORK_PER_CALL = 2_000_000  # matrix entries, a few milliseconds
 _TIE = 1e-12  # a smaller share of delta is rounding, not a strict improvement
 
 
@@ -48,7 +48,7 @@ def descend(
     descent = Descent(Objective.of(problem), held, counts, delta, new_record(_Trials), stall, run.goal)
     run.spend(0, delta.value)
     while not run.done:
-        made = trials(descent, run.allowance(max(1, _WORK_A_CALL // work)))
+        made = trials(descent, run.allowance(max(1, _WORK_PER_CALL // work)))
         run.spend(made, delta.value, ago=descent.trials.idle)
     return held
 

@@ -20,10 +20,10 @@ from epa.search.run import Run
 
 from .plan import Plan, plan_cost, plan_for, skill_cost
 
-_PAIRS_A_CALL = 2_000_000  # about 10 ms
-_PAIRS_A_START = 20_000_000  # with many skills, this cuts the sweeps short
+_PAIRS_PER_CALL = 2_000_000  # about 10 ms
+_PAIRS_PER_START = 20_000_000  # with many skills, this cuts the sweeps short
 _SWEEPS = 1500  # from one start
-_SHARE_OF_EVALUATIONS, _SHARE_OF_TIME = 1 / 4, 1 / 3  # of what the run has left; the rest meets the plan
+_SHARE_OF_EVALUATIONS, _SHARE_OF_TIME = 1 / 4, 1 / 12  # of what the run has left; the rest meets the plan
 _HOT, _COLD = 0.3, 1e-3  # temperatures, as shares of one skill's cost
 _DESCENT = 1 / 20  # of the sweeps come first and cold: the cost, and so the temperature, starts too high
 _REPEATED_PAIRS, _MOST_REPEATS = 400, 12  # below 20 skills a search is so cheap that each start is repeated
@@ -58,7 +58,7 @@ def improved_plan(plan: Plan, objective: Objective, people: int, run: Run) -> Pl
         return plan
     pairs, stream, starts = plan.counts.size, stream_from(run.rng), _starts(plan, objective, people)
     affordable = _SHARE_OF_EVALUATIONS * run.evaluations_left / (len(starts) * pairs)
-    sweeps = int(min(_SWEEPS, _PAIRS_A_START // pairs, affordable))
+    sweeps = int(min(_SWEEPS, _PAIRS_PER_START // pairs, affordable))
     deadline = run.seconds + _SHARE_OF_TIME * ((run.stop.time_limit or math.inf) - run.seconds)
     cooling = np.geomspace(_HOT, _COLD, sweeps) / len(plan.counts)
     cooling[: int(_DESCENT * sweeps)] = 0
@@ -72,7 +72,7 @@ def improved_plan(plan: Plan, objective: Objective, people: int, run: Run) -> Pl
         cost = plan_for(objective, people, start).delta
         totals, best, scaled, related = np.tile(start, (4, 1))
         walk = _Walk(totals, best, new_record(_Costs, current=cost, best=cost), scaled, related)
-        for temperatures in np.array_split(cooling, math.ceil(sweeps * pairs / _PAIRS_A_CALL)):
+        for temperatures in np.array_split(cooling, math.ceil(sweeps * pairs / _PAIRS_PER_CALL)):
             if not out_of_time():
                 _anneal(objective, people, walk, temperatures, stream)
                 run.spend(len(temperatures) * pairs)
@@ -83,7 +83,7 @@ def improved_plan(plan: Plan, objective: Objective, people: int, run: Run) -> Pl
 def _starts(plan: Plan, objective: Objective, people: int) -> list[Ints]:
     pairs = plan.counts.size
     starts = [nearest_totals(objective.target, sample_size(objective), people), plan.totals]
-    if reach := min(_ROW_REACH, _PAIRS_A_CALL // (2 * pairs)):
+    if reach := min(_ROW_REACH, _PAIRS_PER_CALL // (2 * pairs)):
         starts.append(totals_suggested_by_rows(objective, people, reach))
     return starts * int(np.clip(_REPEATED_PAIRS // pairs, 1, _MOST_REPEATS))
 

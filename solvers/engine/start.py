@@ -20,7 +20,7 @@ from .prices import cheap_flip, unit_costs
 from .state import PackedState, advance, flip, may_go_on, new_state, rows_of
 
 _BREADTH = 16  # candidates for each flip: enough to spare the pairs, which later moves mend anyway
-_WORDS_A_CALL = 200_000  # about 10 ms, since every few evaluations bring a flip in O(k)
+_WORDS_PER_CALL = 200_000  # about 10 ms, since every few evaluations bring a flip in O(k)
 
 
 def copula_rows(plan: Plan, people: int, run: Run) -> Bits:
@@ -28,15 +28,15 @@ def copula_rows(plan: Plan, people: int, run: Run) -> Bits:
     return gaussian_rows(plan.totals, plan.counts.astype(float), people, run, denoise=True)
 
 
-def planned_state(problem: Problem, run: Run) -> PackedState:
-    """Return a first state with the totals of a good plan, unless the run ends before it has them."""
+def planned_state(problem: Problem, run: Run) -> tuple[Plan, PackedState]:
+    """Return a good plan, and a first state with its totals, unless the run ends before it has them."""
     objective, people = Objective.of(problem), len(problem.endorsable)
     plan = improved_plan(nearest_plan(objective, people), objective, people, run)
     rows = copula_rows(plan, people, run) if run.start is None else rows_of(problem, run.start)
     state = new_state(objective, rows, run.rng)
     run.spend(1, state.progress.best)
     reach_totals(state, plan.totals, run)
-    return state
+    return plan, state
 
 
 def independent_rows(totals: Ints, people: int, rng: np.random.Generator) -> Bits:
@@ -58,7 +58,7 @@ def reach_totals(state: PackedState, totals: Ints, run: Run) -> None:
     """Flip until each skill has its total of holders, or the run ends."""
     while not run.done and not np.array_equal(np.diagonal(state.counts), totals):
         flips = partial(_flip_towards, state, new_candidates(state), totals, unit_costs(state)[0])
-        advance(state, run, _WORDS_A_CALL / state.words, flips)
+        advance(state, run, _WORDS_PER_CALL / state.words, flips)
 
 
 @kernel

@@ -24,9 +24,9 @@ from epa.search.run import Run
 
 Singles: TypeAlias = NDArray[np.float32]
 
-_WORDS_A_CALL = 1_000_000  # of rows priced between two looks at the stop rules: about 10 ms
+_WORDS_PER_CALL = 1_000_000  # of rows priced between two looks at the stop rules: about 10 ms
 _SKILL_BITS = 16  # a journal entry is a person and a skill in one number; there are at most 2,000 skills
-_WORDS_AN_ENTRY = 8  # copying this many words of the rows takes as long as replaying one journal entry
+_WORDS_PER_ENTRY = 8  # copying this many words of the rows takes as long as replaying one journal entry
 
 
 class Progress:
@@ -70,7 +70,7 @@ def new_state(objective: Objective, rows: Bits, rng: np.random.Generator) -> Pac
         new_record(RunningDelta, value=delta),
         new_record(Progress, best=delta),
         padded.copy(),
-        np.empty(padded.size // _WORDS_AN_ENTRY + 64, np.int64),
+        np.empty(padded.size // _WORDS_PER_ENTRY + 64, np.int64),
         stream_from(rng),
     )
 
@@ -95,7 +95,7 @@ def advance(state: PackedState, run: Run, most: float, moves: Callable[[int], No
     """Call `moves(evaluations)` once, for up to `most` that the run allows, and report what it found."""
     progress = state.progress
     progress.goal, progress.spent, progress.best_at = run.goal, 0, 0
-    moves(run.allowance(int(min(most + 1, _WORDS_A_CALL // state.words))))
+    moves(run.allowance(int(min(most + 1, _WORDS_PER_CALL // state.words))))
     spent = int(progress.spent)
     run.spend(max(1, spent), progress.best, ago=spent - progress.best_at)
 

@@ -5,6 +5,7 @@ O(k²) a person, or O(k) for each factor that is kept.
 """
 
 import math
+from contextlib import AbstractContextManager
 from functools import cache
 from itertools import pairwise
 from statistics import NormalDist
@@ -45,13 +46,18 @@ def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run, *, denoise
         rows[first:end] = transposed(pack(chosen), end - first)
         return int(end)
 
-    # One thread in BLAS, so that the result and the time compare across machines and worker counts.
-    with _libraries().limit(limits=1):
+    with one_blas_thread():
         scores = _fitted(totals / people, _continuity_corrected(totals, pairs, people) / people, run, denoise)
         drawn = max(in_order(draw, range(len(blocks)), run, parallel=skills <= _THREADED_SKILLS))
     if drawn < people:
         rows[drawn:] = np.resize(rows[:drawn], rows[drawn:].shape)
     return rows
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Keep matrix products on one thread, so that results and times compare across worker counts."""
+    limited: AbstractContextManager[object] = _libraries().limit(limits=1)
+    return limited
 
 
 @cache

@@ -15,7 +15,7 @@ from epa.compiled.jit import kernel
 from epa.compiled.plain import wraps_around
 from epa.search.run import Run
 
-EVALUATIONS_A_SET = 32  # charged for each place in the longest list, which takes about as long
+EVALUATIONS_PER_SET = 32  # charged for each place in the longest list, which takes about as long
 _INDEX_BITS = 23  # enough for the longest list
 _MOST_JOINS = 6  # 64 transfers; more would hardly ever avoid using someone twice
 _MOST_PEOPLE = 3000  # on each side, whose pairs fill the longest list
@@ -83,7 +83,7 @@ def exact_change(others: Holdings, holders: Holdings, change: Ints, recipe: Reci
         # At the last join a + b = w, which is (2a - w) = -(2b - w).
         joined = keys[:, 0] if left else 2 * keys[:, 0] - (wanted.astype(np.uint64) @ hashes)[-1]
         parents.append(_opposites(joined, recipe.size if left else _MOST_CHECKED))
-    run.spend(EVALUATIONS_A_SET * max(map(len, parents)))  # few people leave the lists far from full
+    run.spend(EVALUATIONS_PER_SET * max(map(len, parents)))  # few people leave the lists far from full
     sets = parents.pop()
     for level in reversed(parents):
         sets = level[sets].reshape(len(sets), 2 * sets.shape[1])

@@ -38,11 +38,11 @@ from ..engine.state import PackedState, Singles, advance, best_of, may_go_on, ne
 
 _RAISE = 0.2  # of a pair's first weight, at each failure
 _FADE = 0.001  # of what the weights have gained, so that old failures are forgotten
-_PAIRS_A_FAILURE = 8  # the weights fade once in k² / 8 failures, which keeps that O(1) a step
+_PAIRS_PER_FAILURE = 8  # the weights fade once in k² / 8 failures, which keeps that O(1) a step
 _FEWEST_CANDIDATES = 16  # on each side
 _WIDEN, _NARROW = 1.05, 0.97  # the choice of candidates, at a failure and a success: 3 steps in 5 succeed
 _TOURNAMENT = 4  # a step aims at the costliest of this many wrong pairs
-_EVALUATIONS_A_CALL = 500_000  # between two looks at the stop rules, on a part of a problem
+_EVALUATIONS_PER_CALL = 500_000  # between two looks at the stop rules, on a part of a problem
 _GAIN = 0.95  # falling to this share of the wrong pairs, or of delta, renews the search's patience
 
 
@@ -124,7 +124,7 @@ def nearest_rows(
     progress = state.progress  # its delta is the sum of the squared errors
     while breakout.status.wrong and progress.best > 0 and progress.spent < evaluations and not run.done:
         before = progress.spent
-        most = min(evaluations - before, run.evaluations_left, _EVALUATIONS_A_CALL)
+        most = min(evaluations - before, run.evaluations_left, _EVALUATIONS_PER_CALL)
         breakout_steps(state, candidates, breakout, int(before + math.ceil(most)))
         run.spend(progress.spent - before)
     return best_of(state)
@@ -201,7 +201,7 @@ def _raise_weight(breakout: Breakout, one: int, other: int) -> None:
     weights[one, other] += _RAISE * first_weights[one, other]
     weights[other, one] = weights[one, other]
     breakout.status.failures += 1
-    if _PAIRS_A_FAILURE * breakout.status.failures >= weights.size:
+    if _PAIRS_PER_FAILURE * breakout.status.failures >= weights.size:
         breakout.status.failures = 0
         for row in range(len(weights)):
             for column in range(len(weights)):

@@ -5,6 +5,8 @@ method finds transfers that mend the rest at once. The work doubles with every f
 about 50 dense ones, in seconds.
 """
 
+import math
+
 import numpy as np
 
 from epa.arrays import Bits, Holdings, Ints
@@ -12,8 +14,9 @@ from epa.compiled.bits import pack, unpack
 from epa.compiled.counts import count_packed
 from epa.search.run import Run
 
+from ..engine.effort import Effort
 from ..engine.state import PackedState, new_state
-from .birthday import EVALUATIONS_A_SET, exact_change, recipe_for
+from .birthday import EVALUATIONS_PER_SET, exact_change, recipe_for
 from .breakout import break_out, nearest_rows
 
 _MOST_SKILLS = 64  # past the method's reach, so few pairs become exact that it does not pay
@@ -23,8 +26,10 @@ _SIZES = [2**power for power in range(12, 23)]  # the largest lists take about 5
 _PEOPLE = 6000  # enough to choose from; in a larger crowd the others stay as they are
 _TRIES = 6  # for one skill, each with twice the effort
 _AMPLE, _LONG_SHOT = 4.0, 0.25  # expected solutions; a long shot is the last resort
+_TYPICALLY_WRONG = 3  # counts of a skill that are left to the birthday method
+_EVALUATIONS_PER_LONGEST_LIST = 200  # for all skills together, for each place in the last skill's lists
 _APPROACH = 1_000_000  # evaluations that bring a skill within a few people of its counts,
-_APPROACH_A_CELL = 20  # or this many for each cell if that is less
+_APPROACH_PER_CELL = 20  # or this many for each cell if that is less
 
 
 def suits_columns(state: PackedState, wanted: Ints) -> bool:
@@ -32,9 +37,22 @@ def suits_columns(state: PackedState, wanted: Ints) -> bool:
     return len(wanted) <= _MOST_SKILLS and bool(np.abs(state.counts - wanted).max() <= _FINE_ERROR)
 
 
-def finished_by_columns(state: PackedState, wanted: Ints, run: Run, patience: float) -> PackedState:
+def evaluations_for_columns(rows: Bits, wanted: Ints, share: float) -> float:
+    """Estimate the work of making this share of the skills exact, which is infinite if out of reach."""
+    skills = int(share * len(wanted))
+    if skills < 2 or len(wanted) > _MOST_SKILLS:
+        return math.inf
+    held = unpack(rows[:_PEOPLE], len(wanted))[:, _rarest_first(wanted, len(rows))[:skills]]
+    wrong = min(_TYPICALLY_WRONG, skills - 1)
+    sizes = (size for size in _SIZES if recipe_for(held[:, :-1], held[:, -1], wrong, size, 1))
+    return _EVALUATIONS_PER_LONGEST_LIST * next(sizes, math.inf)
+
+
+def finished_by_columns(
+    state: PackedState, wanted: Ints, run: Run, effort: Effort, patience: float
+) -> PackedState:
     """Return a state that is closer to `wanted`, or else `state`, which must have the right totals."""
-    rows, inexact = meet_by_columns(state.rows[:-1], wanted, run)
+    rows, inexact = meet_by_columns(state.rows[:-1], wanted, run, effort)
     if inexact.mean() > _MOST_INEXACT:
         return state
     finished = new_state(state.objective, rows, run.rng)
@@ -43,40 +61,46 @@ def finished_by_columns(state: PackedState, wanted: Ints, run: Run, patience: fl
     return finished if finished.progress.best < state.progress.best else state
 
 
-def meet_by_columns(rows: Bits, wanted: Ints, run: Run) -> tuple[Bits, Holdings]:
+def meet_by_columns(rows: Bits, wanted: Ints, run: Run, effort: Effort) -> tuple[Bits, Holdings]:
     """Return new rows, and a mark on the skills that could not be made exact against the others."""
     if len(rows) <= _PEOPLE:
-        return _meet_all(rows, wanted, run)
+        return _meet_all(rows, wanted, run, effort)
     chosen, met = run.rng.choice(len(rows), _PEOPLE, replace=False), rows.copy()
     theirs = wanted - count_packed(rows, len(wanted)) + count_packed(rows[chosen], len(wanted))
     totals = np.diagonal(theirs)
     if ((theirs > totals) | (theirs < np.maximum(0, totals[:, None] + totals - _PEOPLE))).any():
         return rows, np.ones(len(wanted), bool)
-    met[chosen], inexact = _meet_all(rows[chosen], theirs, run)
+    met[chosen], inexact = _meet_all(rows[chosen], theirs, run, effort)
     return met, inexact
 
 
-def _meet_all(rows: Bits, wanted: Ints, run: Run) -> tuple[Bits, Holdings]:
-    totals = np.diagonal(wanted)
-    order = np.argsort(np.minimum(totals, len(rows) - totals), kind="stable")
+def _meet_all(rows: Bits, wanted: Ints, run: Run, effort: Effort) -> tuple[Bits, Holdings]:
+    order = _rarest_first(wanted, len(rows))
     held, ordered = unpack(rows, len(wanted))[:, order], wanted[np.ix_(order, order)]
     exact = 1
-    while exact < len(order) and _made_last_exact(
-        held[:, : exact + 1], ordered[: exact + 1, : exact + 1], run
-    ):
+    for used in effort.progress(run):
+        first = slice(exact + 1)
+        if exact == len(order) or not _made_last_exact(
+            held[:, first], ordered[first, first], run, effort.times(1 - used)
+        ):
+            break
         exact += 1
     places = np.argsort(order)
     return pack(held[:, places]), places >= exact
 
 
-def _made_last_exact(held: Holdings, wanted: Ints, run: Run) -> bool:
+def _rarest_first(wanted: Ints, people: int) -> Ints:
+    """Order the skills by how few people hold them or lack them: those leave the least choice."""
+    totals = np.diagonal(wanted)
+    return np.argsort(np.minimum(totals, people - totals), kind="stable")
+
+
+def _made_last_exact(held: Holdings, wanted: Ints, run: Run, effort: Effort) -> bool:
     """Move the last skill in `held` until its counts are `wanted`, and tell whether they are."""
     size = 0
-    for attempt in range(_TRIES):
-        if run.done:
-            break
+    for attempt, used in zip(range(_TRIES), effort.progress(run), strict=False):
         change = _shortfall_after_breakout(
-            held, wanted, min(_APPROACH, _APPROACH_A_CELL * held.size) * 2**attempt, run
+            held, wanted, min(_APPROACH, _APPROACH_PER_CELL * held.size) * 2**attempt, run
         )
         if not change.any():
             return True
@@ -88,7 +112,9 @@ def _made_last_exact(held: Holdings, wanted: Ints, run: Run) -> bool:
         recipe = next(filter(None, recipes), None)
         if recipe is None:
             continue
-        if EVALUATIONS_A_SET * recipe.size > run.evaluations_left:
+        if EVALUATIONS_PER_SET * recipe.size > min(
+            effort.times(1 - used).expected_evaluations, run.evaluations_left
+        ):
             return False
         flipped = exact_change(others, holders, change[order], recipe, run)
         if flipped is not None:

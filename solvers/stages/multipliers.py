@@ -22,24 +22,25 @@ from ..engine.state import Singles
 from .penalties import columns_delta, new_penalties, set_slopes
 from .sweeps import MOST_FLIPS, Log, new_sweeper, read_log, sweep
 
+FIRST_SWEEPS, FIRST_RATE = 12, 0.5  # see `Lagrangian`
 _FORGETTING, _FORGETTING_POWER = 0.4, 0.6  # a sweep forgets 0.4 / sweeps^0.6: long cycles want long memories
 _SHARE_OF_LIMITS = 0.85  # that a cycle may use before its descent, which must fit in too
 _INSTANT = 1e-9  # seconds
 _LAST = 1 / 3  # a cycle that takes more of the limits leaves no room for one twice as long
 _WORTH_GOING_ON = 0.02  # the share of delta that a sweep of descent must gain
-EVALUATIONS_A_PASS = 3  # a pass over a person's prices takes as long as pricing so many transfers
-_STEP_A_SKILL, _SHORTEST_STEP = 200, 100_000  # passes, beside which an update in O(k²) is cheap
+EVALUATIONS_PER_PASS = 3  # a pass over a person's prices takes as long as pricing so many transfers
+_STEP_PER_SKILL, _SHORTEST_STEP = 200, 100_000  # passes, beside which an update in O(k²) is cheap
 
-_SKILLS_A_THREAD, _PRICES_A_THREAD = 128, 20_000_000  # with less in a sweep, threads mostly wait
+_SKILLS_PER_THREAD, _PRICES_PER_THREAD = 128, 20_000_000  # with less in a sweep, threads mostly wait
 _MOST_THREADS = 8  # more would see each other's flips too late
 _BLOCKS = 8  # of people in a step; with few, threads mend the same error unawares, and overshoot
 _LOG_ENTRIES = 2**19  # for a block; a thread whose log is full makes no more flips in it
 _FLIP_WORK = 0.3  # a skill of average frequency takes this much work in flips, beside 1 in prices
 
 
-def evaluations_a_sweep(totals: Ints, people: int) -> int:
+def evaluations_per_sweep(totals: Ints, people: int) -> int:
     """Return what a sweep counts for, without its flips."""
-    return EVALUATIONS_A_PASS * (people + int(totals.sum()))
+    return EVALUATIONS_PER_PASS * (people + int(totals.sum()))
 
 
 class MultiplierSearch:
@@ -49,8 +50,8 @@ class MultiplierSearch:
         self.objective, self.wanted, self.run = objective, wanted, run
         self.rows, self.best_rows = rows.copy(), rows.copy()
         self.delta = self.best = math.inf
-        self._passes_a_visit = 1 + wanted.trace() / len(rows)
-        self._step = max(_SHORTEST_STEP, _STEP_A_SKILL * len(wanted))
+        self._passes_per_visit = 1 + wanted.trace() / len(rows)
+        self._step = max(_SHORTEST_STEP, _STEP_PER_SKILL * len(wanted))
         self._next_person = 0
         self._sweep_evaluations = self._sweep_seconds = 0.0  # as measured in the latest cycle
 
@@ -118,15 +119,20 @@ class MultiplierSearch:
 
     def _advance(self, rate: float, forgetting: float, on_delta: bool = False) -> float:
         """Update the multipliers and visit the next people. Return what part of a sweep that was."""
-        affordable = self.run.evaluations_left / (EVALUATIONS_A_PASS * (self._passes_a_visit + MOST_FLIPS))
-        most, waiting = 1 + min(self._step / self._passes_a_visit, affordable), self.rows[self._next_person :]
+        affordable = self.run.evaluations_left / (
+            EVALUATIONS_PER_PASS * (self._passes_per_visit + MOST_FLIPS)
+        )
+        most, waiting = (
+            1 + min(self._step / self._passes_per_visit, affordable),
+            self.rows[self._next_person :],
+        )
         rows = waiting[: len(waiting) // math.ceil(len(waiting) / int(most))]
         self._next_person = (self._next_person + len(rows)) % len(self.rows)
         part = len(rows) / len(self.rows)
         self._threads.map(
             lambda share: share.update(1 - part * forgetting, part * rate, on_delta), self._shares
         )
-        self._report(EVALUATIONS_A_PASS * self._visit(rows))
+        self._report(EVALUATIONS_PER_PASS * self._visit(rows))
         return part
 
     def _visit(self, rows: Bits) -> int:
@@ -193,7 +199,9 @@ class _Share:
 def _ranges(totals: Ints, threads: int) -> list[tuple[int, int]]:
     """Cut the skills into ranges of about equal work, one for each thread that will pay."""
     prices = int(totals.sum()) * len(totals)
-    parts = max(1, min(threads, _MOST_THREADS, len(totals) // _SKILLS_A_THREAD, prices // _PRICES_A_THREAD))
+    parts = max(
+        1, min(threads, _MOST_THREADS, len(totals) // _SKILLS_PER_THREAD, prices // _PRICES_PER_THREAD)
+    )
     work = np.cumsum(1 + _FLIP_WORK * totals / max(1, totals.mean()))
     cuts = np.searchsorted(work, work[-1] * np.arange(1, parts) / parts).tolist()
     return list(pairwise(sorted({0, *cuts, len(totals)})))

@@ -11,6 +11,7 @@ random, and anneals the base rows on the squared errors of the counts. A move ta
 
 import math
 from collections.abc import Iterator
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +23,9 @@ from epa.compiled.jit import helper, kernel
 from epa.compiled.records import new_record
 from epa.search.run import Run
 
-from .groups import Symmetries, generated_group
+from .groups import Symmetries, generated_group, interchangeable_skills, may_be_symmetric
 
-MOST_CELLS = 200_000  # people × skills; more people leave so much freedom that no symmetry is needed
+_MOST_CELLS = 200_000  # people × skills; more people leave so much freedom that no symmetry is needed
 _ORDER_PER_PERSON = 12  # a larger group leaves hardly any base row to choose
 _LAYOUTS_PER_GROUP = 3
 _SUBGROUPS = 5  # drawn for each group, as candidates for stabilisers
@@ -54,6 +55,17 @@ class Orbits(NamedTuple):
     rows: Bits  # the base rows
     best_rows: Bits
     error: _Error  # the sum of the squared errors over all pairs and totals
+
+
+def symmetries_of(counts: Ints, people: int, run: Run) -> Symmetries | None:
+    """Return the symmetries of `counts`, or None if there are none that are worth using."""
+    if people * len(counts) > _MOST_CELLS or not may_be_symmetric(counts):
+        return None
+    if len(interchangeable_skills(counts)) > 1:
+        with run.off_the_clock():  # this import takes longer than many a search
+            import_module("igraph")
+    symmetries = Symmetries(counts, run.rng)
+    return symmetries if symmetries.exist else None
 
 
 def symmetric_attempts(symmetries: Symmetries, wanted: Ints, people: int, run: Run) -> Iterator[Bits | None]:

@@ -18,22 +18,26 @@ from ..engine.start import independent_rows
 from .breakout import nearest_rows
 from .multipliers import MultiplierSearch
 
-_WRONG_A_PERSON = 0.05  # with more wrong counts, the reserve would leave too few people for the rest
+_WRONG_PER_PERSON = 0.05  # with more wrong counts, the reserve would leave too few people for the rest
 _FINE_ERROR = 6  # people; a larger error suggests that the plan cannot be met at all
-_SOFT_A_WRONG = 12  # errors fall on the lightest pairs, of which about one in twelve is wrong at a time
-_SOFT_A_PERSON = 0.3  # more of those would need a reserve so large that the others fit worse
-_MARGIN = 0.3  # below their counts, at which the sweeps aim those pairs
+_LIGHT_PAIRS_PER_WRONG = 12  # errors fall on the pairs that weigh least; about one in twelve is wrong
+_LIGHT_PAIRS_PER_PERSON = 0.3  # more would need a reserve so large that the others fit worse
+_MARGIN = 0.3  # the sweeps aim this far below the counts of those pairs
 _FIRST_SHORTFALL = 0.4  # of such a pair, on average, until an attempt has measured it
-_PAIRS_A_HOLDING = 1.6  # in the reserve: 1 for a person with two skills, and 2 with three
+_PAIRS_PER_HOLDING = 1.6  # in the reserve: 1 for a person with two skills, and 2 with three
 _SPARE = 2  # holdings for each skill, since its shortfalls vary
-_PEOPLE_A_HOLDING = 0.55  # likewise a half or a third, and some more for holdings that no pair needs
+_PEOPLE_PER_HOLDING = 0.55  # likewise a half or a third, and some more for holdings that no pair needs
 _LONE_PAIRS = 3  # a skill's first few pairs seldom close a triangle
 _LARGEST_RESERVE = 0.1  # of the people
-_PUSH, _MOST_PUSHES = (
-    0.25,
-    200,
-)  # by which the aim of a count that the reserve cannot mend moves, at each sweep
+_PUSH = 0.25  # each sweep moves the aim of a count by this much, if the reserve cannot mend that count
+_MOST_PUSHES = 200
 _SMALL = 3  # skills; people with no more join the reserve in the end
+
+
+def suits_reserve(rows: Bits, wanted: Ints) -> bool:
+    """Tell whether few counts are wrong, and none by much."""
+    errors = np.abs(count_packed(rows, len(wanted)) - wanted)
+    return bool(np.count_nonzero(errors) / 2 <= _WRONG_PER_PERSON * len(rows) and errors.max() <= _FINE_ERROR)
 
 
 class Reserve:
@@ -41,24 +45,18 @@ class Reserve:
 
     def __init__(self, objective: Objective, wanted: Ints, run: Run) -> None:
         self.objective, self.wanted, self.run = objective, wanted, run
-        self._soft: Floats | None = None  # 1 for each pair that is likely to be wrong
+        self._light: Floats | None = None  # 1 for each pair that is likely to be wrong
         self._shortfalls = np.zeros(len(wanted))  # that each skill's pairs are expected to have in all
-
-    def suits(self, rows: Bits) -> bool:
-        errors = np.abs(count_packed(rows, len(self.wanted)) - self.wanted)
-        return bool(
-            np.count_nonzero(errors) / 2 <= _WRONG_A_PERSON * len(rows) and errors.max() <= _FINE_ERROR
-        )
 
     def attempt(self, rows: Bits, sweeps: int, rate: float, patience: float) -> Bits:
         """Return new rows, which miss few counts or none if the attempt went well."""
-        if self._soft is None:
-            self._soft = self._lightest_pairs(rows)
-            self._shortfalls = _FIRST_SHORTFALL * self._soft.sum(axis=1)
-        holdings = np.ceil(self._shortfalls / _PAIRS_A_HOLDING) + _SPARE * (self._shortfalls > 0)
-        size = int(min(_PEOPLE_A_HOLDING * holdings.sum(), _LARGEST_RESERVE * len(rows)))
+        if self._light is None:
+            self._light = self._lightest_pairs(rows)
+            self._shortfalls = _FIRST_SHORTFALL * self._light.sum(axis=1)
+        holdings = np.ceil(self._shortfalls / _PAIRS_PER_HOLDING) + _SPARE * (self._shortfalls > 0)
+        size = int(min(_PEOPLE_PER_HOLDING * holdings.sum(), _LARGEST_RESERVE * len(rows)))
         others = self._fit_from_below(
-            len(rows) - size, _MARGIN * self._soft + np.diag(holdings), sweeps, rate
+            len(rows) - size, _MARGIN * self._light + np.diag(holdings), sweeps, rate
         )
         fitted = self.run.rng.permutation(np.concatenate([others, np.zeros_like(rows[:size])]))
         small = np.bitwise_count(fitted).sum(axis=1) <= _SMALL
@@ -70,10 +68,10 @@ class Reserve:
     def _lightest_pairs(self, rows: Bits) -> Floats:
         search = MultiplierSearch(self.objective, self.wanted, rows, self.run)
         weights = search.weights + np.diag(np.full(len(self.wanted), np.inf))
-        pairs = min(_SOFT_A_WRONG * search.wrong_counts, int(_SOFT_A_PERSON * len(rows)))
+        pairs = min(_LIGHT_PAIRS_PER_WRONG * search.wrong_counts, int(_LIGHT_PAIRS_PER_PERSON * len(rows)))
         entries = min(2 * pairs, weights.size - 1)
-        soft: Floats = (weights < np.partition(weights, entries, axis=None)[entries]).astype(float)
-        return soft
+        light: Floats = (weights < np.partition(weights, entries, axis=None)[entries]).astype(float)
+        return light
 
     def _fit_from_below(self, people: int, margins: Floats, sweeps: int, rate: float) -> Bits:
         """Return rows for `people` that leave nothing but shortfalls which the reserve can make up."""

@@ -1,6 +1,7 @@
 """The stages of `auto`, which hand on to each other a plan and the best rows so far."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 
@@ -13,65 +14,120 @@ from epa.model.problem import Problem
 from epa.search.run import Run
 
 from ..engine.cooling import Cooling
+from ..engine.effort import Effort
 from ..engine.plan import Plan, nearest_plan, plan_for
 from ..engine.plan_search import improved_plan
 from ..engine.start import copula_rows, independent_rows
 from ..engine.state import PackedState, best_of, new_state, rows_of
 from .breakout import meet_plan
-from .columns import finished_by_columns, suits_columns
-from .multipliers import MultiplierSearch, evaluations_a_sweep
-from .reserve import Reserve
+from .columns import evaluations_for_columns, finished_by_columns, suits_columns
+from .multipliers import FIRST_RATE, FIRST_SWEEPS, MultiplierSearch, evaluations_per_sweep
+from .orbits import symmetric_attempts, symmetries_of
+from .relaxation import FEWEST_STEPS, evaluations_per_step, relaxed_state, suits_relaxation
+from .reserve import Reserve, suits_reserve
+from .turns import Stage
+from .whitened_flips import search_whitened, suits_whitened_flips
 
-_SOME_SKILLS = 64  # up to here, sweeps gain nothing on breakout and annealing
+_SOME_SKILLS = 64  # up to here, sweeps gain nothing on the other stages
 _MANY_SKILLS = 200  # past this they come first: one sweep gains more than the copula, and sooner
-_PAIRS_A_PERSON = 4  # they also come first where so many counts rest on each person
+_PAIRS_PER_PERSON = 4  # they also come first where so many counts rest on each person
 _CYCLE_GAIN = 0.95  # a cycle of sweeps that brings delta down to this share earns a longer one
-_WRONG_A_PERSON = 0.1  # breakout, which mends counts one by one, is the faster with fewer wrong ones
-_RESERVE = 32  # times the patience, for the sweeps of an attempt with a reserve: short ones always fail
+_WRONG_PER_PERSON = 0.1  # breakout, which mends counts one by one, is the faster with fewer wrong ones
+_RESERVE = 32  # times the patience, for an attempt with a reserve: short ones always fail
 
-_POLISH = 1 / 8  # of the patience, before and after an annealing
-_COLD, _FLIPS, _BREADTH = 0.05, 0.5, 32  # as in `Annealing`, but tuned for short coolings
-_PEOPLE_A_CANDIDATE = 8  # among few people, always taking the cheapest move goes in circles
+# A short bifurcation says little about a long one. So its first turn is long, and comes early for its length.
+_AMPLE_STEPS = 4000
+_TRIAL, _EARLY = 1 / 8, 4.0  # of what the run has left; times a full share
+_MOST_WHITENED_CELLS = 1500  # with more, the whitened search has not been seen to find a match
+_MOST_COLUMNS = 0.8  # of the skills; making these exact is worth a try even if the rest are out of reach
+_LATE = 1 / 4  # the share of a stage that has had its turn in `begin`
+_GLIMPSE = 1 / 16  # of the patience, for a fair result before the search for a plan takes its time
+_FEW_SKILLS = 10  # up to here, that search is over in a moment
+_AROUND_COOLING = 1 / 16  # of an annealing's effort, for a descent before it and for breakout after it
+_PEOPLE_PER_CANDIDATE = 4  # among few people, always taking the cheapest move goes in circles
 
 
 class Stages:
-    """Each stage aims at `plan`, starts from `rows`, and replaces them if it finds better ones."""
+    """Each stage aims at `plan`, and replaces `rows` if it finds better ones.
 
-    def __init__(self, problem: Problem, run: Run, sweeps: int, rate: float) -> None:
-        self.problem, self.run = problem, run
+    `patience` is the length of a first turn, in evaluations. The stages named in `without` are left out.
+    """
+
+    def __init__(self, problem: Problem, run: Run, patience: float, without: frozenset[str]) -> None:
+        self.problem, self.run, self._patience, self._without = problem, run, patience, without
         self.objective, self.people = Objective.of(problem), len(problem.endorsable)
         self.plan, self.delta = nearest_plan(self.objective, self.people), math.inf
-        self.may_sweep = problem.n_skills > _SOME_SKILLS
-        self._sweeps, self._rate = sweeps, rate  # of the next cycle
+        self._sweeps = FIRST_SWEEPS  # of the next cycle
+        self._plan_evaluations = 0  # of the latest search for a plan
         self._reserve: Reserve | None = None
+        breadth = int(np.clip(self.people // _PEOPLE_PER_CANDIDATE, 1, Cooling.breadth))
+        self._cooling = Cooling(breadth=breadth)
 
     @cached_property
     def rows(self) -> Bits:
         """At first the start, which is drawn as late as possible, for the best plan."""
         if self.run.start is not None:
             return rows_of(self.problem, self.run.start)
-        if self.sweeps_first:
+        if self._sweeps_first:
             return independent_rows(self.plan.totals, self.people, self.run.rng)
         return copula_rows(self.plan, self.people, self.run)
-
-    @cached_property
-    def sweeps_first(self) -> bool:
-        skills = self.problem.n_skills
-        crowded = self.may_sweep and math.comb(skills, 2) > _PAIRS_A_PERSON * self.people
-        if skills <= _MANY_SKILLS and not crowded:
-            return False
-        if self.run.start is None:
-            return True
-        wrong_counts = np.count_nonzero(count_packed(self.rows, skills) != self.plan.counts) // 2
-        return bool(wrong_counts > self.people)  # sweeps would stir up a start that is close
 
     @property
     def is_open(self) -> bool:
         """Whether the plan is still to be met, and the run allows it."""
         return not self.run.done and not self.plan.is_met_by(self.delta)
 
+    def begin(self) -> None:
+        """Find a plan and try to meet it directly. For most targets that is the whole search."""
+        run, turn = self.run, Effort(self._patience)
+        if self.plan.delta > run.goal:
+            if self._sweeps_first:
+                self.sweep(turn.times(_GLIMPSE), most_cycles=1)
+            elif self.problem.n_skills > _FEW_SKILLS or run.stop.stall or run.start is not None:
+                self.break_out(turn.times(_GLIMPSE))
+            self.found_better_plan()
+        if self._sweeps_first:  # where bifurcation may do better, further cycles must wait for their turn
+            has_rival = self._is_crowded and suits_relaxation(self.people, self.problem.n_skills)
+            self.sweep(turn, most_cycles=1 if has_rival else None)
+        self.break_out(turn)
+        before = math.inf
+        while self.delta < _CYCLE_GAIN * before:  # each attempt learns from the one before
+            before = self.delta
+            self.use_reserve(turn.times(_RESERVE))
+        if self.is_open and self._columns_cost(1) <= Effort.left_in(run).expected_evaluations:
+            self.finish_by_columns(Effort.left_in(run))
+
+    def for_turns(self) -> list[Stage]:
+        """Return the stages that suit the problem. Those that begin afresh would throw a given start away."""
+        skills, first, afresh = self.problem.n_skills, self._patience, self.run.start is None
+        stages = [Stage("annealing", self.anneal, first, follows_schedule=True)]
+        if afresh and suits_relaxation(self.people, skills):
+            step, left = evaluations_per_step(self.people, skills), Effort.left_in(self.run)
+            steps = np.clip(_TRIAL * left.expected_evaluations / step, FEWEST_STEPS, _AMPLE_STEPS)
+            stages.append(Stage("bifurcation", self.relax, steps * step, follows_schedule=True, share=_EARLY))
+        if skills > _SOME_SKILLS:
+            least = self._sweeps * evaluations_per_sweep(self.plan.totals, self.people)
+            stages.append(Stage("sweeps", self.sweep_once, max(first, 2 * least), follows_schedule=True))
+            stages.append(Stage("reserve", self.use_reserve, _RESERVE * first, is_gamble=bool(self._reserve)))
+        stages.append(Stage("breakout", self.break_out, first))
+        if self.plan.delta > self.run.goal:
+            stages.append(Stage("plan", self.replan, max(first, self._plan_evaluations), share=_LATE))
+        if (
+            afresh
+            and self.people * skills <= _MOST_WHITENED_CELLS
+            and suits_whitened_flips(self.people, skills)
+        ):
+            stages.append(Stage("whitened", self.whiten, first, is_gamble=True))
+        if (cost := self._columns_cost(_MOST_COLUMNS)) < math.inf:
+            stages.append(Stage("columns", self.finish_by_columns, max(first, cost)))
+        if afresh and self._symmetric_attempts is not None:
+            stages.append(Stage("symmetric", self.use_symmetry, first, is_gamble=True))
+        return [stage for stage in stages if stage.name not in self._without]
+
     def found_better_plan(self) -> bool:
-        before = self.plan
+        before, first = self.plan, self.run.evaluations
+        if "plan" in self._without:
+            return False
         if not self.run.done:
             totals = self.run.use_cheap_bound()  # each call tightens it, and meeting it ends the search
             if totals is not None:
@@ -79,69 +135,132 @@ class Stages:
                 self.plan = min(self.plan, offered, key=lambda plan: plan.delta)
         if not self.run.done:
             self.plan = improved_plan(self.plan, self.objective, self.people, self.run)
+        self._plan_evaluations = self.run.evaluations - first
         return self.plan is not before
 
-    def sweep(self, evaluations: float, most_cycles: int | None = None) -> bool:
-        """Run cycles of sweeps until few counts are wrong, or one gains little: then return False."""
+    def replan(self, effort: Effort) -> None:
+        if self.found_better_plan():
+            self.break_out(effort)
+
+    def sweep(self, effort: Effort, most_cycles: int | None = None) -> None:
+        """Run ever longer cycles of sweeps, until few counts are wrong or one gains little."""
         if not self.is_open:
-            return False
+            return
         search = MultiplierSearch(self.objective, self.plan.counts, self.rows, self.run)
         self._keep(search.best_rows, search.best)
-        self._sweeps = self._sweeps_for(evaluations)
-        for sweeps in islice(search.cycles(self._sweeps, self._rate), most_cycles):
+        self._sweeps = self._sweeps_in(effort)
+        for sweeps in islice(search.cycles(self._sweeps, FIRST_RATE), most_cycles):
             before = self.delta
             self._keep(search.best_rows, search.best)
             if self.delta > _CYCLE_GAIN * before:
-                return False
+                return
             self._sweeps = 2 * sweeps
-            if not self.is_open or search.wrong_counts < _WRONG_A_PERSON * self.people:
-                break
-        return True
+            if not self.is_open or search.wrong_counts < _WRONG_PER_PERSON * self.people:
+                return
 
-    def break_out(self, patience: float, *, by_columns: bool = False) -> None:
-        if not self.is_open:
-            return
-        state = self._meet(self.plan, self._state_at(self.rows), patience)
-        if by_columns and self.is_open and suits_columns(state, self.plan.counts):
-            state = finished_by_columns(state, self.plan.counts, self.run, patience)
-            self._keep(best_of(state), state.progress.best)
+    def sweep_once(self, effort: Effort) -> None:
+        """Run one cycle of sweeps, and descend on delta, so that the result compares with an annealing's."""
+        search = MultiplierSearch(self.objective, self.plan.counts, self.rows, self.run)
+        search.cycle(
+            max(1, effort.evaluations / evaluations_per_sweep(self.plan.totals, self.people)), FIRST_RATE
+        )
+        self._keep(search.best_rows, search.best)
+        if self.is_open:
+            self._keep_best(self._descended(search.rows, effort))
 
-    def use_reserve(self, patience: float) -> None:
-        if not (self.may_sweep and self.is_open) or self.delta < 2 * self.plan.delta:  # little to gain
+    def break_out(self, effort: Effort) -> None:
+        if self.is_open:
+            self._meet(self.plan, self._state_at(self.rows), effort.evaluations)
+
+    def finish_by_columns(self, effort: Effort) -> None:
+        state = self._state_at(self.rows)
+        self._meet(self.plan, state, 0)
+        if self.is_open and suits_columns(state, self.plan.counts):
+            self._keep_best(finished_by_columns(state, self.plan.counts, self.run, effort, self._patience))
+
+    def use_reserve(self, effort: Effort) -> None:
+        may_gain = self.is_open and self.delta >= 2 * self.plan.delta and "reserve" not in self._without
+        if not (
+            may_gain and self.problem.n_skills > _SOME_SKILLS and suits_reserve(self.rows, self.plan.counts)
+        ):
             return
         if self._reserve is None or self._reserve.wanted is not self.plan.counts:
             self._reserve = Reserve(self.objective, self.plan.counts, self.run)
-        if self._reserve.suits(self.rows):
-            rows = self._reserve.attempt(
-                self.rows, self._sweeps_for(_RESERVE * patience), self._rate, patience
-            )
-            self._meet(self.plan, self._state_at(rows), patience)
+        rows = self._reserve.attempt(self.rows, self._sweeps_in(effort), FIRST_RATE, self._patience)
+        self._meet(self.plan, self._state_at(rows), self._patience)
 
-    def anneal(self, hot: float, evaluations: float, patience: float) -> None:
-        if not self.is_open:
-            return
-        breadth = int(np.clip(self.people // _PEOPLE_A_CANDIDATE, 1, _BREADTH))
-        cooling, state = Cooling(hot, _COLD, breadth, _FLIPS), self._state_at(self.rows)
-        cooling.quench(state, self.run, int(_POLISH * patience))
-        cooling.anneal(state, self.run, evaluations)
-        self._keep(best_of(state), state.progress.best)
+    def anneal(self, effort: Effort) -> None:
+        state, short = self._descended(self.rows, effort), _AROUND_COOLING * effort.expected_evaluations
+        self._cooling.anneal(state, self.run, effort.times(1 - _AROUND_COOLING))
+        self._keep_best(state)
         if self.is_open:  # annealing has chosen totals that leave room for the pairs
             state = self._state_at(self.rows)
-            plan = plan_for(self.objective, self.people, np.diagonal(state.counts).copy())
-            self._meet(plan, state, _POLISH * evaluations)
+            self._meet(plan_for(self.objective, self.people, np.diagonal(state.counts).copy()), state, short)
 
-    def _meet(self, plan: Plan, state: PackedState, patience: float) -> PackedState:
-        meet_plan(state, plan, self.run, patience)
-        self._keep(best_of(state), state.progress.best)
+    def relax(self, effort: Effort) -> None:
+        self._keep_best(relaxed_state(self.objective, self.plan.totals, self.people, self.run, effort))
+
+    def whiten(self, effort: Effort) -> None:
+        state = self._state_at(self.rows)
+        search_whitened(state, self.plan, self.run, effort)
+        self._keep_best(state)
+
+    def use_symmetry(self, effort: Effort) -> None:
+        for _, rows in zip(effort.progress(self.run), self._symmetric_attempts or (), strict=False):
+            if rows is not None:
+                self._keep_best(self._state_at(rows))
+                if not self.is_open:
+                    return
+
+    @property
+    def _is_crowded(self) -> bool:
+        skills = self.problem.n_skills
+        return skills > _SOME_SKILLS and math.comb(skills, 2) > _PAIRS_PER_PERSON * self.people
+
+    @cached_property
+    def _sweeps_first(self) -> bool:
+        skills = self.problem.n_skills
+        if not (skills > _MANY_SKILLS or self._is_crowded) or "sweeps" in self._without:
+            return False
+        if self.run.start is None:
+            return True
+        wrong_counts = np.count_nonzero(count_packed(self.rows, skills) != self.plan.counts) // 2
+        return bool(wrong_counts > self.people)  # sweeps would stir up a start that is close
+
+    @cached_property
+    def _symmetric_attempts(self) -> Iterator[Bits | None] | None:
+        symmetries = symmetries_of(self.plan.counts, self.people, self.run)
+        if symmetries is None:
+            return None
+        return symmetric_attempts(symmetries, self.plan.counts, self.people, self.run)
+
+    def _sweeps_in(self, effort: Effort) -> int:
+        affordable = effort.expected_evaluations / evaluations_per_sweep(self.plan.totals, self.people)
+        return max(self._sweeps, int(affordable))
+
+    def _columns_cost(self, share_of_skills: float) -> float:
+        if "columns" in self._without:
+            return math.inf
+        return evaluations_for_columns(self.rows, self.plan.counts, share_of_skills)
+
+    def _descended(self, rows: Bits, effort: Effort) -> PackedState:
+        state = self._state_at(rows)
+        self._cooling.descend(
+            state, self.run, min(_AROUND_COOLING * effort.expected_evaluations, self._patience)
+        )
         return state
 
-    def _sweeps_for(self, evaluations: float) -> int:
-        return max(self._sweeps, int(evaluations / evaluations_a_sweep(self.plan.totals, self.people)))
+    def _meet(self, plan: Plan, state: PackedState, patience: float) -> None:
+        meet_plan(state, plan, self.run, 0 if "breakout" in self._without else patience)
+        self._keep_best(state)
 
     def _state_at(self, rows: Bits) -> PackedState:
         state = new_state(self.objective, rows, self.run.rng)
         self.run.spend(int(self.delta == math.inf), state.progress.best)
         return state
+
+    def _keep_best(self, state: PackedState) -> None:
+        self._keep(best_of(state), state.progress.best)
 
     def _keep(self, rows: Bits, delta: float) -> None:
         if delta < self.delta:

@@ -10,6 +10,7 @@ import epa
 from epa.compiled.jit import kernel
 from epa.solvers.engine.candidates import DONORS, TAKERS, cheapest, gather, new_candidates
 from epa.solvers.engine.cooling import Cooling
+from epa.solvers.engine.effort import Effort
 from epa.solvers.engine.metropolis import metropolis
 from epa.solvers.engine.prices import cheap_flip, set_prices
 from epa.solvers.engine.ranked import new_ranking, tabu_steps
@@ -90,7 +91,7 @@ def test_cold_transfers_keep_the_totals_and_only_gain():
 def test_a_cooling_ends_at_the_brute_force_optimum(seed):
     problem = random_problem(seed, most_nodes=5, fewest_skills=2, most_skills=2)
     state = state_at(problem, np.zeros((problem.n_nodes, 2), bool))
-    with_run(problem, lambda run: Cooling(10, 0.001, 1, 0.5).anneal(state, run, 50_000))
+    with_run(problem, lambda run: Cooling(10, 0.001, 1, 0.5).anneal(state, run, Effort(50_000)))
     assert naive_delta(problem, held_in(problem, state)) == pytest.approx(brute_force_optimum(problem))
 
 

@@ -6,6 +6,7 @@ from truth import naive_pattern
 
 import epa
 from epa.compiled.bits import pack, unpack
+from epa.solvers.engine.effort import Effort
 from epa.solvers.stages.birthday import exact_change, recipe_for
 from epa.solvers.stages.columns import meet_by_columns, suits_columns
 
@@ -34,7 +35,7 @@ def test_there_is_no_recipe_for_too_many_skills():
 def test_columns_meet_dense_counts_that_breakout_has_not_touched(people, skills):
     held = np.random.default_rng(0).random((people, skills)) < np.linspace(0.6, 0.4, skills)
     wanted = naive_counts(held)
-    rows, inexact = with_run(ANY, lambda run: meet_by_columns(pack(shuffled(held)), wanted, run))
+    rows, inexact = with_run(ANY, lambda run: meet_by_columns(pack(shuffled(held)), wanted, run, Effort(1e9)))
     assert np.array_equal(naive_counts(unpack(rows, skills)), wanted) and not inexact.any()
 
 

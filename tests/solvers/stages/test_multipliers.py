@@ -17,8 +17,8 @@ from epa.solvers.stages.sweeps import MOST_FLIPS, new_sweeper, sweep
 
 @pytest.fixture
 def threads_always_pay(monkeypatch):
-    monkeypatch.setattr(multipliers, "_SKILLS_A_THREAD", 1)
-    monkeypatch.setattr(multipliers, "_PRICES_A_THREAD", 1)
+    monkeypatch.setattr(multipliers, "_SKILLS_PER_THREAD", 1)
+    monkeypatch.setattr(multipliers, "_PRICES_PER_THREAD", 1)
 
 
 def steepest_flips(held, person, cost):

@@ -6,7 +6,7 @@ from solver_parts import naive_counts, shuffled, with_run
 import epa
 from epa.compiled.bits import pack, unpack
 from epa.model.moves import Objective
-from epa.solvers.stages.reserve import Reserve
+from epa.solvers.stages.reserve import Reserve, suits_reserve
 
 PEOPLE, SKILLS = 6000, 80
 
@@ -26,7 +26,7 @@ def test_an_attempt_mends_the_counts_that_sweeps_leave_wrong(case):
 
     def attempt(run):
         reserve = Reserve(Objective.of(problem), wanted, run)
-        assert reserve.suits(pack(close)) and not reserve.suits(pack(shuffled(close)))
+        assert suits_reserve(pack(close), wanted) and not suits_reserve(pack(shuffled(close)), wanted)
         return unpack(reserve.attempt(pack(close), 150, 0.5, 2e6), SKILLS)
 
     assert np.count_nonzero(naive_counts(close) != wanted) > 50
