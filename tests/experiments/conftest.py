@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -76,18 +77,21 @@ def full_disk():
 
 
 @pytest.fixture(scope="session")
-def shared_pool():
+def run_in_kept_worker():
+    """On Linux a worker ends with the thread that started it, so these threads last as long as the pool."""
     pool = Pool()
-    yield pool
-    pool.close()
+    with ThreadPoolExecutor(8) as threads:
+        yield lambda task, problem: threads.submit(pool.run, task, problem).result()
+        pool.close()
 
 
 @pytest.fixture(autouse=True)
-def shared_workers(shared_pool, monkeypatch):
+def shared_workers(run_in_kept_worker, monkeypatch, request):
     """Keep the built-in solvers' workers between tests: starting one takes longer than most tests do."""
 
     class SharingPool(Pool):
         def run(self, task, problem):
-            return shared_pool.run(task, problem) if all(task.solver.built_in) else super().run(task, problem)
+            return (run_in_kept_worker if all(task.solver.built_in) else super().run)(task, problem)
 
-    monkeypatch.setattr("epa.experiments.workers.backends.Pool", SharingPool)
+    if "full_disk" not in request.fixturenames:  # a worker that started meanwhile would keep the limit
+        monkeypatch.setattr("epa.experiments.workers.backends.Pool", SharingPool)
