@@ -22,16 +22,18 @@ def planted(skills, nodes, seed):
 
 
 def seconds_to_witness(skills, nodes, seed):
-    answer = epa.check(planted(skills, nodes, seed), time_limit=SECONDS)
+    problem = planted(skills, nodes, seed)
+    began = time.process_time()
+    answer = epa.check(problem, time_limit=SECONDS)
     assert answer.verdict != "no"
-    return answer.seconds if answer.verdict == "yes" else None
+    return time.process_time() - began if answer.verdict == "yes" else None
 
 
 def seconds_to_optimum(skills, nodes, seed):
     problem = planted(skills, nodes, seed)
-    rounded = epa.EPA(problem.graph, np.round(problem.target, 2))
+    rounded, began = epa.EPA(problem.graph, np.round(problem.target, 2)), time.process_time()
     result = epa.solve(rounded, "cpsat", stop=epa.Stop(time_limit=SECONDS))
-    return result.seconds if result.optimal else None
+    return time.process_time() - began if result.optimal else None
 
 
 def slowest(task, skills, nodes):
@@ -89,11 +91,8 @@ def unmeetable_targets():
     yield "Dataviz survey, rounded", 1359, tools.round(2)
     yield "Stack Overflow, resized", 1493, languages
     yield "Stack Overflow, rounded", 87_569, languages.round(2)
-    some, many = (
-        epa.planted(path_graph(10_000), k, (0.005, 0.1), clusters=8, seed=1).target for k in (70, 300)
-    )
-    yield "Rare skills, rounded", 10_000, some.round(2)
-    yield "Rare skills, resized", 3000, many
+    rare = epa.planted(path_graph(10_000), 70, (0.005, 0.1), clusters=8, seed=1).target
+    yield "Rare skills, rounded", 10_000, rare.round(2)
 
 
 def bound_share(nodes, target, weights):

@@ -1,8 +1,9 @@
-"""Print the tables of docs/tuning.md: the diagonal's weight, the paper's stop rules, and our defaults.
+"""Print the figures of docs/tuning.md: the diagonal's weight, stop rules, and tuned parameters.
 
     python benchmarks/tuning.py FOLDER [PART ...]
 
 A part is weights, stopping, tolerance, or one of the solvers auto, annealing, tabu and late-acceptance.
+The first three solvers take minutes each, and run only if they are named.
 The studies are kept in FOLDER, so the same command resumes. Budgets are in evaluations, and time is CPU time.
 """
 
@@ -135,4 +136,4 @@ def main(folder, parts):
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    main(Path(sys.argv[1]), sys.argv[2:] or ["weights", "stopping", "tolerance", *BUDGETS])
+    main(Path(sys.argv[1]), sys.argv[2:] or ["weights", "stopping", "tolerance", "late-acceptance"])
