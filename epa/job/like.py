@@ -1,7 +1,9 @@
 """The main job with `like`: a twin of a profile, or the profile's skills on a given graph."""
 
 import logging
+import math
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from epa.growth.grow import Growth
 from epa.io.profiles import Profile, read_profile
 from epa.job.fit import Fit
 from epa.job.inputs import GraphReading, graph_from
+from epa.job.like_endorsements import Plan
 from epa.job.options import is_path
 from epa.job.request import Request
 from epa.model.graph import Graph
@@ -19,12 +22,13 @@ from epa.report.likeness import likeness_of, shortfall
 from epa.results.network import Network
 from epa.results.no_skills import result_without_skills
 from epa.results.record import FILLED_FILE, PROFILE_FILE
+from epa.search.result import Result
 from epa.search.spec import parse_chain
 from epa.search.stop import Stop, checked_stop
 from epa.spelling import option
 from epa.twins.fitting.build import require_room
 from epa.twins.fitting.parameters import Parameters
-from epa.twins.fitting.solver import annealing, fit, scored, with_effort
+from epa.twins.fitting.solver import Fitted, annealing, fit, scored, with_effort
 
 log = logging.getLogger("epa")
 
@@ -37,7 +41,7 @@ def network_like(like: Any, target: Any, request: Request) -> Network:
     asked, profile = request.options.build(Shape), _profile_from(like, target)
     if not profile.known_pairs.all():
         request.require_room(FILLED_FILE)
-    shape, targets, options = _shape_like(profile, asked), profile.targets, request.options
+    plan, targets, options = Plan.of(profile, asked), profile.targets, request.options
     search = options.build(Fit)
     parameters, stop = _parameters_from(search.solver), options.build(Stop).over(checked_stop(search.stop))
     _refuse_unused(options.given(Growth) | options.given(Fit) | stop.rules())
@@ -47,7 +51,8 @@ def network_like(like: Any, target: Any, request: Request) -> Network:
         np.random.default_rng([request.seed, int.from_bytes(b"twin")]),
     )
 
-    with annealing(parameters, stop.time_limit, rng, search.threads, request.show) as annealer:
+    seconds = stop.time_limit and stop.time_limit * (1 - plan.share)
+    with annealing(parameters, seconds, rng, search.threads, request.show) as annealer:
         fitted = fit(targets, graph, annealer)
     if request.graph is None:
         fitted.graph.origin = {"like": profile.source, "nodes": fitted.graph.n_nodes, "seed": request.seed}
@@ -57,7 +62,7 @@ def network_like(like: Any, target: Any, request: Request) -> Network:
         else result_without_skills(fitted.graph, seed=request.seed)
     )
     result = with_effort(result, fitted, parameters, stop, search.threads)
-    network = request.endorse(result, shape, profile=profile, attributes=fitted.attributes)
+    network = _endorsed(plan, request, result, fitted, parameters, stop.time_limit)
     if (likeness := likeness_of(network)) and (warning := shortfall(network, likeness)):
         log.warning(warning)
     return network
@@ -71,19 +76,32 @@ def _profile_from(like: Any, target: Any) -> Profile:
     return like if isinstance(like, Profile) else read_profile(like)
 
 
-def _shape_like(profile: Profile, asked: Shape) -> Shape:
-    """Take from the real endorsements what is not asked."""
-    if asked.homophily is not None:
-        log.warning(
-            f"{option('homophily')} moves the skills afterwards, away from where the profile puts them"
+def _endorsed(
+    plan: Plan,
+    request: Request,
+    result: Result,
+    fitted: Fitted,
+    parameters: Parameters,
+    time_limit: float | None,
+) -> Network:
+    """Add the endorsements. The stages that fit them get the time that is left, and go on the record."""
+    endorse = partial(request.endorse, result, plan.shape, profile=plan.profile, attributes=fitted.attributes)
+    if not plan.share:
+        return endorse()
+    rng = np.random.default_rng([request.seed, int.from_bytes(b"times")])
+    with annealing(parameters, None, rng, show=request.show) as annealer:
+        annealer.deadline = (
+            0 if fitted.stop_reason == "interrupted" else (time_limit or math.inf) - fitted.seconds
         )
+        draw, date = partial(plan.draw, annealer), partial(plan.date, annealer)
+        network = endorse(draw=draw if plan.fits else None, date=date if plan.dates else None)
+        seconds, moves = fitted.seconds + annealer.run.seconds, fitted.moves + annealer.moves
+    reason = max(
+        fitted.stop_reason, annealer.stop_reason, key=("finished", "time_limit", "interrupted").index
+    )
+    spent = fitted._replace(seconds=seconds, moves=moves, stop_reason=reason)
     return replace(
-        asked,
-        **{
-            name: value
-            for name, value in profile.summary()["endorsements"].items()
-            if getattr(asked, name) is None
-        },
+        network, result=with_effort(network.result, spent, parameters, result.stop, result.threads)
     )
 
 

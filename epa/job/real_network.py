@@ -22,10 +22,6 @@ log = logging.getLogger("epa")
 
 _DELTA = 1e-6
 _EPSILONS, _LEAST_DELTA = (0.001, 100), 1e-14  # past these, OpenDP's accounting runs out of digits
-_ENDORSEMENT_NOTE = (
-    "Who endorsed whom, and when, is left out. One endorsement can change both an edge and a person's "
-    "skills, which is two steps of the unit; what one person gives is protected one endorsement at a time."
-)
 
 
 def profile(
@@ -217,8 +213,8 @@ def _read_for_privacy(
         )
     _require_size(found.graph.n_nodes, found.graph.n_edges, delta)
     kinds = [choice.kind for choice in attribute_choices(reading.attributes)]
-    notes = (_ENDORSEMENT_NOTE,) * (found.endorsements is not None)
-    return found, Request(epsilon, delta, bool(found.source), skills, reading.top, kinds, notes)
+    endorsed = found.endorsements is not None  # by the form of the table, even if no row lies on an edge
+    return found, Request(epsilon, delta, bool(found.source), skills, reading.top, kinds, endorsed)
 
 
 def _require_size(nodes: int, edges: int, delta: float) -> None:

@@ -33,6 +33,11 @@ def spearman(one: Floats, other: Floats) -> float:
     return float((one * other).sum() / spread) if spread else 0.0
 
 
+def rank_correlation(one: NDArray[Any], other: NDArray[Any]) -> float:
+    """Return Spearman's correlation, or NaN if either puts everyone level."""
+    return spearman(places(one), places(other)) if np.ptp(one) and np.ptp(other) else np.nan
+
+
 def mean_spearman(pairs: Iterable[tuple[NDArray[Any], NDArray[Any]]]) -> float | None:
     """Return the mean rank correlation over the skills that have at least two holders."""
     found = [spearman(places(one), places(other)) for one, other in pairs if len(one) > 1]

@@ -4,8 +4,12 @@ from weakref import WeakKeyDictionary
 
 from epa.analysis.fidelity import Fidelity, described, expected
 from epa.arcs.endorsed import Endorsed, dataset_of
+from epa.arcs.shape import Options
 from epa.io.profiles import Profile
 from epa.twins.observed import Observed
+from epa.twins.profile import Measured
+from epa.twins.statistics.arc_options import ARC_OPTIONS
+from epa.twins.statistics.endorsements import Endorsements
 from epa.twins.statistics.rows import Basis, Fitted
 
 _KNOWN: WeakKeyDictionary[Endorsed, Fidelity] = WeakKeyDictionary()
@@ -17,6 +21,12 @@ def fitted_part(network: Endorsed) -> Fitted:
     return "everything" if "like" in network.graph.origin else "skills"
 
 
+def endorsers_are_fitted(profile: Measured, asked: Options) -> bool:
+    """Either of two arc options contradicts the profile's counts, and wins."""
+    overridden = any(asked.get(name) is not None for name in ARC_OPTIONS)
+    return isinstance(profile, Profile) and profile.targets.has_endorsements and not overridden
+
+
 def likeness_of(network: Endorsed) -> Fidelity | None:
     """Return the network beside its profile, if it has one and is whole."""
     if not isinstance(network.profile, Profile) or network.as_of is not None:
@@ -26,12 +36,38 @@ def likeness_of(network: Endorsed) -> Fidelity | None:
         columns = tuple(column for column in targets.columns if not column.hidden and network.attributes)
         nodes = targets.nodes, network.graph.n_nodes
         basis = Basis(network.skills, targets.sizes[targets.layout.skills], columns, nodes, targets.noisy)
-        real = expected(targets, basis)
+        real = dict(expected(targets, basis))
+        if not endorsers_are_fitted(network.profile, network.asked) or network.spam is not None:
+            real[Endorsements.__name__] = None  # the user asked for other endorsements than the real ones
         made = described(Observed(dataset_of(network), columns), basis, only=real)
         _KNOWN[network] = Fidelity(
             skills=network.skills, fitted=fitted_part(network), basis=basis, structures=(real, made)
         )
     return _KNOWN[network]
+
+
+def origin_of_endorsements(network: Endorsed) -> str:
+    """Say how much of a twin's endorsements and their times comes from the real network."""
+    profile = network.profile
+    assert isinstance(profile, Profile)
+    if endorsers_are_fitted(profile, network.asked):
+        origin = "The endorsements are fitted to the counts of the real ones."
+    elif profile.targets.has_endorsements:
+        origin = "The endorsements come from a model, which follows the arc options and not the real ones."
+    elif profile.summary()["endorsements"]:
+        origin = (
+            "The endorsements come from a model. Of the real ones, the profile tells at most the mean number "
+            "of endorsers and the reciprocity."
+        )
+    else:
+        origin = (
+            "The endorsements come from a model. The profile describes none, so they say nothing about the "
+            "real network."
+        )
+    if network.times is None:
+        return origin
+    times = "are fitted to the real ones" if profile.targets.has_times else "come from a model"
+    return f"{origin} Their times {times}."
 
 
 def headline(likeness: Fidelity) -> str:

@@ -19,7 +19,7 @@ from epa.report import drawing
 from epa.report.charts import convergence, history_charts, tail
 from epa.report.fidelity import section_of
 from epa.report.heat_maps import block_side, heat_maps
-from epa.report.likeness import headline, likeness_of, shortfall
+from epa.report.likeness import endorsers_are_fitted, headline, likeness_of, origin_of_endorsements, shortfall
 from epa.report.page import COLOURS, write_page
 from epa.report.verdict import STOP_REASONS, repairs_to_show, verdict
 from epa.search.result import Result
@@ -98,6 +98,8 @@ def _likeness(network: Endorsed) -> dict[str, Any] | None:
     return section_of(likeness) | {
         "headline": headline(likeness),
         "shortfall": shortfall(network, likeness),
+        "endorsements": origin_of_endorsements(network),
+        "fitted_endorsements": endorsers_are_fitted(network.profile, network.asked),
         "privacy": privacy_lines(network.profile),
     }
 

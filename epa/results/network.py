@@ -14,7 +14,7 @@ from epa.arcs.shape import Shape
 from epa.errors import InputError, require_seed
 from epa.io.atomic import PathLike
 from epa.io.profiles import privacy_lines
-from epa.report.likeness import headline, likeness_of
+from epa.report.likeness import headline, likeness_of, origin_of_endorsements
 from epa.report.verdict import repairs_to_show
 from epa.results import conversion
 from epa.results.export import export
@@ -86,6 +86,7 @@ class Network(Endorsed):
             return [
                 ("Twin", headline(likeness)),
                 *rows,
+                *[("Endorsements", origin_of_endorsements(self))] * bool(self.skills),
                 ("Privacy", privacy),
                 *(("", note) for note in notes),
             ]

@@ -145,6 +145,15 @@ class Targets:
         ]
 
     @property
+    def has_endorsements(self) -> bool:
+        """Whether `tables` has the counts to which endorsers are fitted."""
+        return "endorsements_per_skill" in self.tables
+
+    @property
+    def has_times(self) -> bool:
+        return "time_unit" in self.tables
+
+    @property
     def n_arcs(self) -> int:
         return int(self.in_degrees.histogram.total.sum())
 

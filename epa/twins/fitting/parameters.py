@@ -24,11 +24,15 @@ class Parameters:
     small_graph_swaps: float = 4_000_000  # what a small graph may take in all
     tolerance: float = 0.05  # the share of the triangles or arcs that may be wrong when the wiring ends
     least_progress: float = 0.9  # a round that leaves more than this share of what was wrong is the last
+    moves_per_endorsement: float = 30.0  # at most; a large twin stops within the tolerance
+    moves_per_visit: float = 30.0  # likewise, for their times
 
     hot: float = 0.3
     first_wiring_hot: float = 0.03  # colder, so as to keep what the start has right
     wiring_hot: float = 0.1
     cold: float = 0.003
+    endorsement_hot: float = 0.01  # their counts are few and large, so each move matters less
+    endorsement_cold: float = 0.0001
 
     triangle_weight: float = 1.5
     locality_weight: float = 3.0

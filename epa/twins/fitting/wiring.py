@@ -91,7 +91,10 @@ def wire(targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, a
         wrong = _share_wrong(targets, wiring, shifts, scale)
         left, moves = left - moves, int(min(left - moves, parameters.round_growth * moves))
         is_cheap = annealer.parts * moves <= parameters.small_graph_swaps
-        if wrong <= parameters.tolerance / (5 if is_cheap else 1) or wrong > parameters.least_progress * before:
+        if (
+            wrong <= parameters.tolerance / (5 if is_cheap else 1)
+            or wrong > parameters.least_progress * before
+        ):
             break
         hot, before = parameters.wiring_hot, wrong
 

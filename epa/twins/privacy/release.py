@@ -14,6 +14,7 @@ from epa.twins.observed import Observed
 from epa.twins.privacy.mechanism import Mechanism
 from epa.twins.privacy.names import choose_column, choose_skills
 from epa.twins.profile import MAX_PROFILE_SKILLS, Measured, Measurement, Privacy
+from epa.twins.statistics.arc_options import ENDORSED
 from epa.twins.statistics.listing import STATISTICS
 
 UNIT = "any one edge, or all the skills and attributes of any one person"
@@ -21,6 +22,16 @@ NOTES = (
     "A person's edges are protected one at a time, and not all together.",
     "Every further profile of the same people spends the budget again.",
     "Communities and peers are left out, since one edge or person can move them without bound.",
+)
+ENDORSED_UNIT = (
+    "any one edge with the endorsements along it, or all the skills, attributes and received endorsements "
+    "of any one person"
+)
+ENDORSED_NOTES = (
+    "Of the endorsements, only the mean number of endorsers and the reciprocity are estimated. Their times, "
+    "and all else about who endorsed whom, are left out.",
+    "The unit changes edges or skills, never both. An endorsement that alone makes an edge and a holding is "
+    "two steps of it, and what one person gives is protected one endorsement at a time.",
 )
 
 _FOR_SKILL_NAMES, _FOR_COLUMNS = 0.2, 0.2  # the shares of a person's budget, where they are needed
@@ -44,7 +55,7 @@ class Request(NamedTuple):
     skills: Sequence[str] | None = None  # a public list
     top: int | None = None
     kinds: Sequence[str | None] = ()  # of each attribute: "category" or "number", if the owner said which
-    notes: tuple[str, ...] = ()
+    has_endorsements: bool = False
 
 
 def release(source: Source, request: Request, *, preview: bool = False) -> Measured:
@@ -62,9 +73,16 @@ def release(source: Source, request: Request, *, preview: bool = False) -> Measu
     )
     require_few_values(columns)
     network = Observed(source.keeping(skills), columns)
-    privacy = Privacy(request.epsilon, request.delta, mechanism.rho, UNIT, NOTES + request.notes)
+    unit, notes = (ENDORSED_UNIT, NOTES + ENDORSED_NOTES) if request.has_endorsements else (UNIT, NOTES)
+    privacy = Privacy(request.epsilon, request.delta, mechanism.rho, unit, notes)
+    settings = {ENDORSED: 1} if request.has_endorsements else {}
     public = Measured(
-        nodes=0, directed=network.directed, skills=network.dataset.skills, columns=columns, privacy=privacy
+        nodes=0,
+        directed=network.directed,
+        skills=network.dataset.skills,
+        columns=columns,
+        settings=settings,
+        privacy=privacy,
     )
     left = PerUnit(1, 1 - _FOR_SKILL_NAMES * chooses_skills - _FOR_COLUMNS * bool(columns))
     return _answered(network, public, mechanism, left)
@@ -79,13 +97,18 @@ def _answered(network: Observed, released: Measured, mechanism: Mechanism, budge
     steps, left = steps_of(released), np.array(budget)
     for at, step in enumerate(steps):
         if isinstance(step, Setting):
-            settings = {**released.settings, step.name: round(np.clip(step.choose(released), step.low, step.high))}
+            settings = {
+                **released.settings,
+                step.name: round(np.clip(step.choose(released), step.low, step.high)),
+            }
             released = replace(released, settings=settings, nodes=settings.get("nodes", 0))
             continue
         claims = np.array([later.claim(released) for later in steps[at:] if isinstance(later, Query)])
         share = left * claims[0] / np.maximum(claims.sum(axis=0), 1e-9)
         left = left - share
-        values, noise = mechanism.counts(step.answer(network, released), step.bound(released), PerUnit(*share))
+        values, noise = mechanism.counts(
+            step.answer(network, released), step.bound(released), PerUnit(*share)
+        )
         measurement = Measurement(step.name, values, noise)
         released = replace(released, measurements={**released.measurements, step.name: measurement})
     return released

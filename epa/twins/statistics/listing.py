@@ -11,6 +11,9 @@ from epa.twins.statistics.components import Components
 from epa.twins.statistics.degree_slopes import DegreeSlopes
 from epa.twins.statistics.degrees import DegreeDistribution
 from epa.twins.statistics.distances import DistancesAndCores
+from epa.twins.statistics.endorsement_times import EndorsementTimes
+from epa.twins.statistics.endorsements import Endorsements
+from epa.twins.statistics.expert_rankings import ExpertRankings
 from epa.twins.statistics.mixing import Mixing
 from epa.twins.statistics.pattern import Pattern
 from epa.twins.statistics.peers import Peers
@@ -35,7 +38,10 @@ STATISTICS: list[Statistic[Any]] = [
     Triangles(),
     Components(),
     ArcOptions(),
+    Endorsements(),
+    EndorsementTimes(),
     DistancesAndCores(),
     Triples(),
     Predictions(),
+    ExpertRankings(),
 ]

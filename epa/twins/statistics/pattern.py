@@ -164,4 +164,6 @@ def _shrunk_pairs(noisy: Floats, noise: float, expected: Floats, holders: Ints) 
         main = np.argsort(-np.abs(strengths))[: min(_FAMILIES, count // 10)]
         families = members[:, main] * strengths[main] @ members[:, main].T
     second = shrunk(noisy, noise, np.maximum(expected + families * scale, expected / 3)[upper], 0.4)
-    return Estimate(*(unfolded((one + other) / 2, count, 1) for one, other in zip(first, second, strict=True)))
+    return Estimate(
+        *(unfolded((one + other) / 2, count, 1) for one, other in zip(first, second, strict=True))
+    )
