@@ -48,7 +48,10 @@ def invented(nodes=300, skills=6, *, seed=0, directed=False, askers=0.0):
             if rng.random() < zeal[giver] and (not askers or (asks[giver] and not asks[taker])):
                 time = max(time, arrival[taker]) + np.ceil(rng.lognormal(9, 2))
                 given = np.flatnonzero(held[taker] & (rng.random(skills) < 0.6))
-                rows += [(giver, taker, one, int(time + rng.exponential(86_400) * (rng.random() < 0.15))) for one in given]
+                rows += [
+                    (giver, taker, one, int(time + rng.exponential(86_400) * (rng.random() < 0.15)))
+                    for one in given
+                ]
     edges = () if askers else list(graph.edges)
     used = np.unique([row[:2] for row in rows] + list(edges))
     rows = [(*np.searchsorted(used, row[:2]), *row[2:]) for row in rows]
@@ -73,9 +76,7 @@ def frames_of(dataset):
     """Return the graph and the endorsements as an owner would give them."""
     columns = ["endorser", "endorsee", "skill", "time"][: 3 + (dataset.endorsements.times is not None)]
     rows = pd.DataFrame(rows_of(dataset.endorsements), columns=columns).astype(int)
-    return dataset.graph, rows.assign(
-        skill="s" + rows.skill.astype(str)
-    )
+    return dataset.graph, rows.assign(skill="s" + rows.skill.astype(str))
 
 
 def rows_of(table):

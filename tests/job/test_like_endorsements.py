@@ -123,10 +123,7 @@ def test_a_private_profile_estimates_two_numbers_and_has_no_times():
 
 def test_what_a_private_profile_lists_does_not_tell_whether_an_endorsement_is_on_an_edge():
     rows = pd.DataFrame({"endorser": [0], "endorsee": [2], "skill": ["a"]})
-    graphs = (
-        epa.Graph(edges, 3)
-        for edges in ([(0, 1), (1, 2)], [(0, 1), (1, 2), (0, 2)])
-    )
+    graphs = (epa.Graph(edges, 3) for edges in ([(0, 1), (1, 2)], [(0, 1), (1, 2), (0, 2)]))
     without, within = (epa.profile(graph, rows, epsilon=1.0, skills=["a"]) for graph in graphs)
     assert without.privacy == within.privacy and "return_sums" in without
     assert list(without.measurements) == list(within.measurements)

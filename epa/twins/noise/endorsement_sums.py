@@ -1,7 +1,7 @@
 """What a private profile holds of endorsements: two sums each for their number and their reciprocity.
 
 One edge with the endorsements along it, or one person's skills with the endorsements that they receive, moves
-each two sums by a bounded distance. docs/privacy.md has the proofs.
+each two sums by a bounded distance. docs/endorsements.md has the proofs.
 """
 
 import numpy as np
