@@ -22,16 +22,40 @@ _FEWEST_CELLS, _MOST_CELLS = 2_000, 200_000  # in a sweep, so that the default t
 
 @dataclass(frozen=True)
 class Annealing(Solver):
-    """Simulated annealing on delta from a copula start, at temperatures that the instance suggests."""
+    """Simulated annealing on delta from a copula start, at temperatures that the instance suggests.
+
+    Under a limit, one cooling fills the limit.
+
+    Parameters
+    ----------
+    sweeps : int
+        The default budget, in evaluations for each cell of the holdings.
+    hot : float
+        The first temperature, in costs of a typical count that is off by one.
+    cold : float
+        The last temperature before a short descent, in costs of the cheapest such count.
+    breadth : int
+        A move is the cheapest among this many people.
+    flips : float
+        The share of moves that change a skill's total. The rest are transfers.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Annealing
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, Annealing(sweeps=100)).exact
+    True
+    """
 
     name = "annealing"
     needs_epa = True
 
-    sweeps: int = 300  # the default budget, in evaluations for each cell of the holdings
-    hot: float = Cooling.hot  # the first temperature, in costs of a typical count that is off by one
-    cold: float = Cooling.cold  # the last, in costs of the cheapest such count
-    breadth: int = Cooling.breadth  # a move is the cheapest among this many people
-    flips: float = Cooling.flips  # the share of moves that change a skill's total
+    sweeps: int = 300
+    hot: float = Cooling.hot
+    cold: float = Cooling.cold
+    breadth: int = Cooling.breadth
+    flips: float = Cooling.flips
 
     def __post_init__(self) -> None:
         require_number("sweeps", self.sweeps, 1, 10**9, whole=True)

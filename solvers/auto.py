@@ -27,13 +27,30 @@ _FUTILE_PLANS = 12  # searches for a better plan, in a row, after which a met pl
 
 @dataclass(frozen=True)
 class Auto(Solver):
-    """The default: plans the best whole counts, and gives most time to the methods that get closest."""
+    """The default: plans the best whole counts, and gives most time to the methods that get closest.
+
+    It first tries to meet the counts directly, which is enough for most targets. Otherwise its stages take
+    turns, and those that lower delta get longer ones.
+
+    Parameters
+    ----------
+    patience : float
+        Scales the length of each stage's first turn.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Auto
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, Auto()).exact
+    True
+    """
 
     name = "auto"
     needs_epa = True
     _without: ClassVar[frozenset[str]] = frozenset()  # stages that benchmarks/ablation.py leaves out
 
-    patience: float = 1.0  # scales the length of each stage's first turn
+    patience: float = 1.0
 
     def __post_init__(self) -> None:
         require_number("patience", self.patience, 1e-3, 1e3)

@@ -23,12 +23,29 @@ _MOST_EVALUATIONS = 1_000_000_000  # in it: about 15 s
 
 @dataclass(frozen=True)
 class Bifurcation(Solver):
-    """For many skills on few people: moves fractional holdings with momentum, and rounds them slowly."""
+    """For many skills on few people: moves fractional holdings with momentum, and rounds them slowly.
+
+    Under a limit, one attempt fills the limit. Past a million cells or 400 skills, or with room for fewer
+    than 200 steps, it runs `Annealing` instead.
+
+    Parameters
+    ----------
+    ridge : float
+        The smaller it is, the more the error discounts combinations of skills that vary together.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Bifurcation
+    >>> problem = epa.planted(epa.grow(nodes=60), skills=28)
+    >>> epa.solve(problem, Bifurcation(), stop=epa.Stop(evaluations=1_000_000)).delta < 1e-3
+    True
+    """
 
     name = "bifurcation"
     needs_epa = True
 
-    ridge: float = RIDGE  # the smaller, the more the error is whitened
+    ridge: float = RIDGE
 
     def __post_init__(self) -> None:
         require_number("ridge", self.ridge, 1e-2, 1e3)

@@ -14,7 +14,16 @@ from .gaussian.rows import gaussian_rows
 
 @dataclass(frozen=True)
 class Copula(Solver):
-    """One draw from a dichotomised Gaussian with the target's frequencies and co-occurrences."""
+    """One draw from a dichotomised Gaussian with the target's frequencies and co-occurrences.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Copula
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, Copula()).delta < 0.01
+    True
+    """
 
     name = "copula"
 

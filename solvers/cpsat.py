@@ -18,7 +18,16 @@ _IMPORTED_LATE = "epa.bounds.lower_bound", "epa.exact.refute.exhaustive", "epa.s
 
 @dataclass(frozen=True)
 class CPSAT(Solver):
-    """Prove the optimum of a small instance, by branch and bound with CP-SAT."""
+    """Prove the optimum of a small instance, by branch and bound with CP-SAT.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import CPSAT
+    >>> problem = epa.EPA(epa.grow(nodes=10), [[0.4, 0.5], [0.8, 0.25]])
+    >>> epa.solve(problem, CPSAT()).optimal
+    True
+    """
 
     name = "cpsat"
     needs_epa = True

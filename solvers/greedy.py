@@ -20,6 +20,14 @@ class Greedy(Solver):
     """The paper's greedy start: each random arc goes to the skill that lowers delta most, if any does.
 
     One evaluation is one arc, priced for every skill.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Greedy
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, Greedy()).delta < 0.1
+    True
     """
 
     name = "greedy"

@@ -22,13 +22,32 @@ _FEWEST, _MOST = 1_000_000, 100_000_000  # evaluations in it, so that it takes f
 
 @dataclass(frozen=True)
 class Lagrangian(Solver):
-    """Sweeps that price all of a person's flips at once, with a multiplier on each count that stays wrong."""
+    """Sweeps that price all of a person's flips at once, with a multiplier on each count that stays wrong.
+
+    It suits hundreds of skills. A sweep visits every person once, and a cycle is a series of sweeps in
+    which the multipliers grow ever more slowly.
+
+    Parameters
+    ----------
+    sweeps : int
+        The length of the first cycle. Each later one is twice as long.
+    rate : float
+        The share of its error that a sweep adds to a multiplier, when a cycle begins.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Lagrangian
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, Lagrangian()).delta < 1e-3
+    True
+    """
 
     name = "lagrangian"
     needs_epa = True
 
-    sweeps: int = FIRST_SWEEPS  # over the people, in the first cycle; each later cycle is twice as long
-    rate: float = FIRST_RATE  # the share of its error that a sweep adds to a multiplier, when a cycle begins
+    sweeps: int = FIRST_SWEEPS
+    rate: float = FIRST_RATE
 
     def __post_init__(self) -> None:
         require_number("sweeps", self.sweeps, 1, 10**9, whole=True)

@@ -16,12 +16,28 @@ _PARTNER_DRAWS = 20  # for a transfer; a skill that hardly anybody holds or lack
 
 @dataclass(frozen=True)
 class LateAcceptance(epa.Solver):
-    """Accept a move that is no worse than now, or than `history` moves ago. Works on any Problem."""
+    """Accept a move that is no worse than now, or than `history` moves ago. Works on any Problem.
+
+    Parameters
+    ----------
+    history : int
+        A move may be as bad as the state this many moves ago.
+    transfers : float
+        The share of moves that hand a skill from one node to another.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import LateAcceptance
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, LateAcceptance(history=5), stop=epa.Stop(evaluations=3000)).delta < 0.1
+    True
+    """
 
     name = "late-acceptance"
 
     history: int = 20
-    transfers: float = 0.5  # the share of moves that hand a skill from one node to another
+    transfers: float = 0.5
 
     def __post_init__(self) -> None:
         if not isinstance(self.history, int) or not 1 <= self.history <= 10**7:

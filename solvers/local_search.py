@@ -20,7 +20,16 @@ from .arc_moves.descent import PAPER_STOP, Descent, descend, flip_if_better, is_
 
 @dataclass(frozen=True)
 class LocalSearch(Solver):
-    """The paper's Algorithm 2: insert or delete one random arc, and keep only strict improvements."""
+    """The paper's Algorithm 2: insert or delete one random arc, and keep only strict improvements.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import LocalSearch
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, LocalSearch()).delta < 0.01
+    True
+    """
 
     name = "local-search"
     needs_epa = True

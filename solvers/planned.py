@@ -15,7 +15,20 @@ from .engine.state import best_of, holdings_of
 
 @dataclass(frozen=True)
 class Planned(Solver):
-    """Where `annealing` begins: a plan of whole counts, and one copula draw with its totals."""
+    """Where `annealing` begins: a plan of whole counts, and one copula draw with its totals.
+
+    Put it first in a chain, so that a race with `Annealing` compares searches and not starts.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Planned
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> start = epa.solve(problem, Planned())
+    >>> stop = epa.Stop(evaluations=2000)
+    >>> epa.solve(problem, "late-acceptance", start=start, stop=stop).delta <= start.delta
+    True
+    """
 
     name = "planned"
     needs_epa = True

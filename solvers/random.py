@@ -13,7 +13,16 @@ from .arc_moves.arcs import PossibleArcs, holdings_from, random_start
 
 @dataclass(frozen=True)
 class Random(Solver):
-    """The paper's random start: random oriented edges until each frequency is met."""
+    """The paper's random start: random oriented edges until each frequency is met.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Random
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, Random()).evaluations
+    1
+    """
 
     name = "random"
 

@@ -17,7 +17,18 @@ from .stages.orbits import symmetric_attempts, symmetries_of
 
 @dataclass(frozen=True)
 class Symmetric(Solver):
-    """For block designs: anneals a few rows, and gets the rest from a symmetry of the target."""
+    """For block designs: anneals a few rows, and gets the rest from a symmetry of the target.
+
+    On a target without a symmetry it runs `Annealing` instead.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Symmetric
+    >>> problem = epa.load_suite("hard")["design-19-9-4"].problem
+    >>> epa.solve(problem, Symmetric()).exact
+    True
+    """
 
     name = "symmetric"
     needs_epa = True

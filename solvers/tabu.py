@@ -23,14 +23,32 @@ _FEWEST_CELLS, _MOST_CELLS = 2_000, 100_000  # that count, so that the default t
 
 @dataclass(frozen=True)
 class Tabu(Solver):
-    """Tabu search: always make the best transfer among the top-ranked donors and takers of a few skills."""
+    """Tabu search: always make the best transfer among the top-ranked donors and takers of a few skills.
+
+    Parameters
+    ----------
+    shortlist : int
+        The donors, and the takers, that are priced against each other.
+    skills : int
+        The skills whose best transfers compete in one step.
+    tenure : int
+        The steps for which a person who has moved stays put.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Tabu
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=4)
+    >>> epa.solve(problem, Tabu(tenure=5)).exact
+    True
+    """
 
     name = "tabu"
     needs_epa = True
 
-    shortlist: int = 24  # donors, and takers, that are priced against each other
-    skills: int = 4  # whose best transfers compete in one step
-    tenure: int = 10  # steps for which a person who has moved stays put
+    shortlist: int = 24
+    skills: int = 4
+    tenure: int = 10
 
     def __post_init__(self) -> None:
         require_number("shortlist", self.shortlist, 1, MOST_CANDIDATES, whole=True)

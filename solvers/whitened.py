@@ -19,12 +19,28 @@ from .stages.whitened_flips import RIDGE, search_whitened, suits_whitened_flips
 
 @dataclass(frozen=True)
 class Whitened(Solver):
-    """For exact matches on few people: tabu search over all flips, on the whitened error of the counts."""
+    """For exact matches on few people: tabu search over all flips, on the whitened error of the counts.
+
+    Where it finds no match, its delta is poor. Past about 20,000 cells it runs `Annealing` instead.
+
+    Parameters
+    ----------
+    ridge : float
+        The smaller it is, the more the error discounts combinations of skills that vary together.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Whitened
+    >>> problem = epa.planted(epa.grow(nodes=24), skills=10)
+    >>> epa.solve(problem, Whitened()).exact
+    True
+    """
 
     name = "whitened"
     needs_epa = True
 
-    ridge: float = RIDGE  # the smaller, the more the error is whitened
+    ridge: float = RIDGE
 
     def __post_init__(self) -> None:
         require_number("ridge", self.ridge, 1e-3, 1e3)

@@ -25,10 +25,26 @@ log = logging.getLogger("epa")
 
 
 class Matrix:
-    """`values` with their `skills` (s0, s1, … unless named). Messages call it `source`.
+    """A square matrix with a skill's name on each row and column.
 
-    In a target, NaN or None is an unknown entry, and `given` is False there. Pass `given` to mark values
-    as mere estimates: a search follows them, and nothing judges them.
+    Parameters
+    ----------
+    values : array of shape (skills, skills)
+        In a target, NaN or None is an unknown entry.
+    skills : iterable, optional
+        The names. By default s0, s1, …
+    source : str
+        What messages call the matrix.
+    given : Boolean array, optional
+        False marks a value as a mere estimate: a search follows it, and nothing judges it. The attribute
+        is False for unknown entries too.
+
+    Examples
+    --------
+    >>> import epa
+    >>> target = epa.Matrix([[0.3, 0.5], [None, 0.25]], ["Python", "SQL"])
+    >>> target.skills, target.n_unknown
+    (('Python', 'SQL'), 1)
     """
 
     def __init__(

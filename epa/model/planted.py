@@ -26,8 +26,31 @@ def planted(
 ) -> EPA:
     """Return an instance whose target is measured on random holdings, which are then thrown away.
 
-    Each skill's frequency is uniform in `frequencies`. Skills are independent, or fall into
-    `clusters` groups of related skills.
+    Parameters
+    ----------
+    graph : Graph
+        Or anything else that `EPA` takes as one.
+    skills : int
+        How many.
+    frequencies : (float, float)
+        Each skill's frequency is drawn uniformly from this range.
+    clusters : int
+        The number of groups of related skills. With 0, skills are independent.
+    weights : Matrix or array, optional
+        W, as for `EPA`.
+    seed : int
+        The same seed gives the same instance.
+
+    Returns
+    -------
+    EPA
+        Its optimum is 0.
+
+    Examples
+    --------
+    >>> import epa
+    >>> epa.planted(epa.grow(nodes=100), skills=6, frequencies=(0.1, 0.3), clusters=2)
+    EPA(100 nodes, 6 skills)
     """
     base = as_graph(graph)
     require_number("skills", skills, 1, whole=True)

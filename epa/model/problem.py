@@ -27,11 +27,27 @@ FILLINGS = {
 class Problem(ABC):
     """Choose who holds which skill so that the pattern comes close to `target`.
 
-    The graph is an `epa.Graph`, a NetworkX or igraph graph, or a SciPy sparse matrix. The matrices are
-    `epa.Matrix` objects, DataFrames or plain arrays. A subclass defines `distance`.
+    A subclass defines `distance`. Where the target has unknown entries, `given` is False, `weights` is 0,
+    and `target` holds an estimate. `filling` says how that was made: "exact" or "approximate" maximum
+    entropy, or "supplied" with the target.
 
-    Where the target has unknown entries, `given` is False, `weights` is 0, and `target` holds an estimate.
-    `filling` says how it was made: "exact" or "approximate" maximum entropy, or "supplied" with the target.
+    Parameters
+    ----------
+    graph : Graph
+        Or a NetworkX or igraph graph, or a SciPy sparse matrix.
+    target : Matrix, DataFrame or array
+        M: each skill's frequency on the diagonal, and at [i, j] the share of i's holders who hold j.
+    weights : Matrix, DataFrame or array, optional
+        W: how much each entry matters. By default 1, and the root of the number of skills on the diagonal.
+
+    Examples
+    --------
+    >>> import epa
+    >>> class WorstEntry(epa.Problem):
+    ...     def distance(self, achieved):
+    ...         return float(abs(self.target - achieved).max())
+    >>> WorstEntry(epa.grow(nodes=20), [[0.3, 0.5], [0.6, 0.25]])
+    WorstEntry(20 nodes, 2 skills)
     """
 
     def __init__(
@@ -82,7 +98,24 @@ class Problem(ABC):
 
 
 class EPA(Problem):
-    """The problem with the paper's distance: delta = mean((W * (M - M'))²)."""
+    """The problem with the paper's distance: delta = mean((W * (M - M'))²).
+
+    Parameters
+    ----------
+    graph : Graph
+        Or a NetworkX or igraph graph, or a SciPy sparse matrix.
+    target : Matrix, DataFrame or array
+        M: each skill's frequency on the diagonal, and at [i, j] the share of i's holders who hold j.
+    weights : Matrix, DataFrame or array, optional
+        W: how much each entry matters. By default 1, and the root of the number of skills on the diagonal.
+
+    Examples
+    --------
+    >>> import epa
+    >>> problem = epa.EPA(epa.grow(nodes=20), [[0.3, 0.5], [0.6, 0.25]])
+    >>> epa.solve(problem).holdings.sum(axis=0).tolist()
+    [6, 5]
+    """
 
     def distance(self, achieved: Floats) -> float:
         return float(np.mean((self.weights * (self.target - achieved)) ** 2))

@@ -22,10 +22,26 @@ class Meter:
 
 
 class State:
-    """A price is the change in delta that a move would make, and counts as one evaluation.
+    """Holdings under search, with the price of each move.
 
-    This state prices through `problem.distance`. A faster one overrides `flip_change` and
-    `transfer_change`.
+    A price is the change in delta that a move would make, and counts as one evaluation. This state prices
+    through `problem.distance`. A faster one overrides `flip_change` and `transfer_change`. Get one from
+    `Run.state` in a solver, or else from `Problem.state`.
+
+    Parameters
+    ----------
+    problem : Problem
+        Whose distance is delta.
+    holdings : Boolean array of shape (nodes, skills)
+        Where to begin. It is copied.
+
+    Examples
+    --------
+    >>> import epa
+    >>> problem = epa.EPA(epa.Graph([(0, 1), (2, 3)], 4), [[0.5]])
+    >>> state = problem.state([[True], [False], [False], [False]])
+    >>> state.delta, state.price_flip(1, 0)
+    (0.0625, -0.0625)
     """
 
     def __init__(self, problem: Instance, holdings: Holdings) -> None:

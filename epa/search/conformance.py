@@ -23,6 +23,16 @@ def check_solver(solver: Solver | str) -> None:
 
     It must return legal holdings, keep a budget of evaluations, repeat itself for one seed, and return
     nothing worse than its start or than the best that it reported.
+
+    Parameters
+    ----------
+    solver : Solver or str
+        As for `solve`.
+
+    Examples
+    --------
+    >>> import epa
+    >>> epa.check_solver("copula")
     """
     chosen = as_solver(solver)
     for name, problem in _instances():

@@ -38,11 +38,14 @@ class Repairs:
     inconsistent: bool
     count: int
     largest: tuple[Change, ...]
+    optimal: bool = False  # no longer search could do better
 
     @property
     def headline(self) -> str:
         if self.inconsistent:
             return "The target is inconsistent. The smallest changes that the search found:"
+        if self.optimal:
+            return "No holdings on these nodes come closer to the target. The changes that they make:"
         return "The target may be inconsistent, or the search too short. The smallest changes that it found:"
 
     def lines(self, most: int) -> list[str]:
@@ -63,11 +66,12 @@ def repairs_of(problem: Problem, achieved: Floats, lower_bound: float) -> Repair
     one_person = np.where(np.eye(len(target), dtype=bool), 1 / problem.n_nodes, 1 / holders[:, None])
     rounding = _TWO_PLACES + one_person
     inconsistent = bool(contradictions(problem)) or lower_bound > problem.distance(target + rounding)
+    optimal = math.isclose(problem.distance(achieved), lower_bound)
     for slack in (rounding, one_person, AGREEMENT) if inconsistent else (rounding,):
         if len(places := np.flatnonzero(errors > slack)):
             largest = places[np.argsort(-errors.ravel()[places], kind="stable")[:_MOST_KEPT]]
             changes = (_change(problem, achieved, *divmod(place, len(target))) for place in largest.tolist())
-            return Repairs(inconsistent, len(places), tuple(changes))
+            return Repairs(inconsistent, len(places), tuple(changes), optimal)
     return None
 
 

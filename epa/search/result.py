@@ -27,11 +27,40 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """Holdings with their recomputed score, and how they were found.
+    """Holdings with their recomputed score, and how they were found. `solve` makes it.
 
-    `stop_reason` is threshold, optimal, time_limit, evaluations, stall, interrupted, or finished when
-    the solver ended by itself. `stop` holds the rules that the caller set. `claimed_by` names the
-    plug-in on whose word `lower_bound` and `optimal` rest, and is None where epa has proved them.
+    Attributes
+    ----------
+    holdings : Boolean array of shape (nodes, skills)
+        Who holds what.
+    achieved : array of shape (skills, skills)
+        Their pattern.
+    delta : float
+        Its distance from the target.
+    lower_bound : float
+        No holdings have a lower delta.
+    optimal : bool
+        Whether `delta` meets that bound.
+    claimed_by : str or None
+        The plug-in on whose word those two rest, or None where epa has proved them.
+    stop_reason : str
+        threshold, optimal, time_limit, evaluations, stall, interrupted, or finished when the solver ended
+        by itself.
+    seconds : float
+        The time that the search took, without compiling.
+    evaluations : int
+        The moves that it priced.
+    trace : Trace
+        The best delta over time.
+    stop : Stop
+        The rules that the caller set.
+
+    Examples
+    --------
+    >>> import epa
+    >>> result = epa.solve(epa.EPA(epa.grow(nodes=10), [[0.33]]))
+    >>> result.achieved.tolist(), result.standing
+    ([[0.3]], '0.0009 (proved optimal)')
     """
 
     problem: Problem
@@ -102,9 +131,22 @@ class Result:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a search. `result` is the best that it had found.
+    """Ctrl-C ended a search.
 
-    From `epa.generate`, `network` is the Network of that result, unless Ctrl-C came after the search.
+    Parameters
+    ----------
+    result : Result
+        The best that the search had found.
+    network : Network, optional
+        From `generate`, the network of that result, unless Ctrl-C came after the search.
+
+    Examples
+    --------
+    >>> import epa
+    >>> try:
+    ...     result = epa.solve(epa.planted(epa.grow(nodes=100), skills=4))
+    ... except epa.Interrupted as interrupted:
+    ...     result = interrupted.result
     """
 
     def __init__(self, result: Result, network: Any = None) -> None:

@@ -45,7 +45,32 @@ def require_supported(solver: Searcher, problem: Problem) -> None:
 
 
 class Run:
-    """Hands a solver its start, its random generator and the stop rules' verdict. `epa.solve` makes it."""
+    """Hands a solver its start, its random generator and the stop rules' verdict. `epa.solve` makes it.
+
+    Attributes
+    ----------
+    rng : numpy.random.Generator
+        The only source of chance that a solver should use.
+    start : Boolean array of shape (nodes, skills), or None
+        The holdings to begin from, read-only.
+    stop : Stop
+        The rules in force.
+    threads : int
+        How many the solver may use.
+    best : float
+        The least delta that has been reported.
+
+    Examples
+    --------
+    >>> import epa
+    >>> from epa.solvers import Annealing, Tabu
+    >>> class TwoSteps(epa.Solver):
+    ...     def search(self, problem, run):
+    ...         rough = run.delegate(Annealing(), run.start, share=0.5)
+    ...         return rough if run.done else run.delegate(Tabu(), rough)
+    >>> epa.solve(epa.planted(epa.grow(nodes=100), skills=4), TwoSteps()).exact
+    True
+    """
 
     def __init__(
         self,

@@ -35,9 +35,40 @@ def solve(
 ) -> Result:
     """Search for holdings whose pattern is close to the problem's target.
 
-    `solver` is a Solver or text such as "greedy+annealing(sweeps=200)". `start` is a result or holdings
-    to begin from. `progress` is called now and then with the share of the budget used (or None) and the
-    best delta. Ctrl-C raises `Interrupted`, which carries the best result so far.
+    Parameters
+    ----------
+    problem : Problem
+        Usually an `EPA`.
+    solver : Solver or str
+        Text names a solver or a chain of them, such as "greedy+annealing(sweeps=200)".
+    stop : Stop, optional
+        Rules that replace the solver's defaults.
+    seed : int
+        Without a time limit, the same seed gives the same result.
+    start : Result or Boolean array of shape (nodes, skills), optional
+        Holdings to begin from.
+    threads : int
+        How many the solver may use.
+    progress : callable, optional
+        Called now and then with the share of the budget that is used, or None, and the best delta.
+
+    Returns
+    -------
+    Result
+        With its delta recomputed from the holdings.
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. It carries the best result so far.
+
+    Examples
+    --------
+    >>> import epa
+    >>> problem = epa.EPA(epa.grow(nodes=20), [[0.3, 0.5], [0.6, 0.25]])
+    >>> result = epa.solve(problem, "annealing", stop=epa.Stop(time_limit=5))
+    >>> result.exact, result.holdings.shape
+    (True, (20, 2))
     """
     return search(problem, solver, stop=stop, seed=seed, start=start, threads=threads, progress=progress)
 

@@ -20,10 +20,31 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Solver(ABC):
-    """A frozen dataclass of parameters with a `search` method. Validate them in `__post_init__`."""
+    """A frozen dataclass of parameters with a `search` method. Validate them in `__post_init__`.
 
-    name: ClassVar[str]  # the class's own name, unless it sets another
-    needs_epa: ClassVar[bool] = False  # True if it relies on the paper's distance
+    Attributes
+    ----------
+    name : str
+        What reports call it. By default the class's own name.
+    needs_epa : bool
+        Set it to True if the solver relies on the paper's distance.
+
+    Examples
+    --------
+    >>> import epa
+    >>> class OnePass(epa.Solver):
+    ...     def search(self, problem, run):
+    ...         state = run.state()
+    ...         for node in problem.endorsable:
+    ...             if not run.done and state.price_flip(node, 0) < 0:
+    ...                 state.flip(node, 0)
+    ...         return state.holdings
+    >>> epa.solve(epa.EPA(epa.grow(nodes=10), [[0.3]]), OnePass()).exact
+    True
+    """
+
+    name: ClassVar[str]
+    needs_epa: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -10,11 +10,27 @@ from epa.errors import InputError, require_number
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
-    """Stop rules; the first one met ends the search.
+    """Stop rules. The first one that is met ends the search.
 
-    `threshold` is a delta that is good enough, `time_limit` is in seconds, `evaluations` counts
-    priced moves, and `stall` counts evaluations since the last improvement. A rule left at None keeps
-    the solver's default, and `math.inf` switches a limit off.
+    A rule left at None keeps the solver's default, and `math.inf` switches a limit off.
+
+    Parameters
+    ----------
+    threshold : float, optional
+        A delta that is good enough.
+    time_limit : float, optional
+        In seconds of search. It lifts a default budget of evaluations.
+    evaluations : int, optional
+        How many moves may be priced.
+    stall : int, optional
+        How many may be priced since the last improvement.
+
+    Examples
+    --------
+    >>> import epa
+    >>> problem = epa.planted(epa.grow(nodes=100), skills=30)
+    >>> epa.solve(problem, stop=epa.Stop(evaluations=1000)).stop_reason
+    'evaluations'
     """
 
     threshold: float | None = None

@@ -5,10 +5,13 @@ O(k²) a person, or O(k) for each factor that is kept.
 """
 
 import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
 from itertools import pairwise
 from statistics import NormalDist
+from typing import TypeVar
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -19,7 +22,8 @@ from epa.search.run import Run
 
 from .correlations import correlate
 from .scores import Scores, Singles, correlated, independent
-from .threads import in_order
+
+Value = TypeVar("Value")
 
 _BLOCK_CELLS = 2**21  # scores drawn at a time
 _BLOCK_PAIRS = 2**15  # correlations fitted at a time
@@ -48,7 +52,7 @@ def gaussian_rows(totals: Ints, pairs: Floats, people: int, run: Run, *, denoise
 
     with one_blas_thread():
         scores = _fitted(totals / people, _continuity_corrected(totals, pairs, people) / people, run, denoise)
-        drawn = max(in_order(draw, range(len(blocks)), run, parallel=skills <= _THREADED_SKILLS))
+        drawn = max(_in_order(draw, range(len(blocks)), run, parallel=skills <= _THREADED_SKILLS))
     if drawn < people:
         rows[drawn:] = np.resize(rows[:drawn], rows[drawn:].shape)
     return rows
@@ -63,6 +67,21 @@ def one_blas_thread() -> AbstractContextManager[object]:
 @cache
 def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
+
+
+def _in_order(
+    work: Callable[[int], Value], pieces: Sequence[int], run: Run, *, parallel: bool = True
+) -> list[Value]:
+    """Return the values of the pieces done before the run ended, which include the first, on any threads."""
+    values = [work(pieces[0])]  # here, so that any compiling happens on this thread
+    threads = run.threads if parallel else 1
+    with ThreadPoolExecutor(threads) as pool:
+        for first in range(1, len(pieces), threads):
+            if run.done:
+                break
+            batch = pieces[first : first + threads]
+            values += pool.map(work, batch) if len(batch) > 1 else map(work, batch)
+    return values
 
 
 def _continuity_corrected(totals: Ints, pairs: Floats, people: int) -> Floats:
@@ -80,7 +99,7 @@ def _fitted(shares: Floats, joint: Floats, run: Run, denoise: bool) -> Scores:
     def fit(first: int) -> None:
         correlate(shares, cuts, joint, first, min(skills, first + step), correlations)
 
-    in_order(fit, range(0, skills, step), run)
+    _in_order(fit, range(0, skills, step), run)
     if skills > _QUICK_SKILLS and (
         run.done or run.seconds + _FACTORING_SECONDS * skills**3 > (run.stop.time_limit or math.inf)
     ):

@@ -49,7 +49,7 @@ def test_a_heavy_diagonal_buys_frequencies_with_cooccurrences():
 
 @pytest.mark.parametrize("solver", ["auto", "annealing", "tabu", "copula"])
 def test_seeds_differ_and_threads_do_not(solver):
-    problem, stop = epa.planted(ring(60_000), 110, (0.01, 0.2), clusters=5), epa.Stop(evaluations=20_000)
+    problem, stop = epa.planted(ring(40_000), 110, (0.01, 0.2), clusters=5), epa.Stop(evaluations=20_000)
     one, two, other = (
         epa.solve(problem, solver, stop=stop, seed=seed, threads=threads).holdings
         for seed, threads in ((1, 1), (1, 2), (2, 2))
@@ -76,3 +76,19 @@ def test_the_start_for_many_rare_skills_is_closer_than_the_plain_copula():
     problem = epa.planted(ring(20_000), 300, (0.002, 0.02), clusters=30, seed=1)
     start, plain = (epa.solve(problem, name, stop=epa.Stop(evaluations=1)) for name in ("tabu", "copula"))
     assert start.delta < 0.8 * plain.delta
+
+
+def test_auto_finds_a_block_design():
+    problem = epa.load_suite("hard")["design-31-15-7"].problem
+    assert naive_delta(problem, epa.solve(problem).holdings) < 1e-25
+
+
+def test_planned_is_where_annealing_begins():
+    problem, stop = epa.EPA(ring(333), PAPER), epa.Stop(evaluations=100_000)
+    start, annealed = (epa.solve(problem, name, stop=stop, seed=3) for name in ("planned", "annealing"))
+    assert annealed.trace.delta[0] == pytest.approx(start.delta) and annealed.delta < start.delta
+
+
+def test_a_proved_optimum_does_not_blame_the_search():
+    result = epa.solve(epa.EPA(ring(182), PAPER))
+    assert result.optimal and "too short" not in result.repairs().headline
