@@ -214,7 +214,9 @@ def _read_for_privacy(
     _require_size(found.graph.n_nodes, found.graph.n_edges, delta)
     kinds = [choice.kind for choice in attribute_choices(reading.attributes)]
     endorsed = found.endorsements is not None  # by the form of the table, even if no row lies on an edge
-    return found, Request(epsilon, delta, bool(found.source), skills, reading.top, kinds, endorsed)
+    return found, Request(
+        float(epsilon), float(delta), bool(found.source), skills, reading.top, kinds, endorsed
+    )
 
 
 def _require_size(nodes: int, edges: int, delta: float) -> None:

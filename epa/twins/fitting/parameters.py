@@ -16,6 +16,7 @@ class Parameters:
     most_extra_effort: float = 20.0  # but no more than this many times what its size alone would give
 
     exchanges_per_holding: float = 50.0
+    exchanges_per_pair: float = 30.0  # of skills, if that is more
     seat_swaps_per_person: float = 60.0
     place_swaps_per_person: float = 200.0  # on a given graph
     swaps_per_edge: float = 2.0  # in the first round of wiring; each further round has more
@@ -37,7 +38,10 @@ class Parameters:
     triangle_weight: float = 1.5
     locality_weight: float = 3.0
     assortativity_weight: float = 20.0  # one number must hold its own against whole tables
-    attribute_weight: float = 10.0  # a class matters more than any one of hundreds of skills
+    attribute_weight: float = 30.0  # a class matters more than any one of hundreds of skills
+
+    # Where people have more skills than this, each skill weighs less, or they would outweigh all else.
+    typical_skills: float = 5.0
 
     least_joining_share: float = 0.05  # of the edges of a larger twin, which lead from one part to another
 

@@ -19,6 +19,10 @@ from epa.twins.fitting.skill_sets import exchange_skills, greedy_sets
 from epa.twins.histogram import with_sum
 from epa.twins.targets import Estimate, Targets
 
+# The share of the holdings that `auto` may change beside attributes. It knows nothing of them, and would
+# undo how skills go with them.
+_MOST_MOVED = 0.1
+
 
 def draw_records(targets: Targets, nodes: int, endorsable: Ints, annealer: Annealer) -> Holdings:
     """Return traits for `nodes` people, in which only the `endorsable` ones have skills."""
@@ -35,7 +39,8 @@ def draw_records(targets: Targets, nodes: int, endorsable: Ints, annealer: Annea
         held = _paired(targets, held, records[skilled, layout.values], counts, nodes, annealer)
         # Only at a multiple of the real size are these the counts of real people, so that they can be met.
         if nodes % targets.nodes == 0 and not targets.noisy:
-            held = _exact(held, np.where(targets.known_pairs, counts, counts_of(held)), annealer)
+            wanted = np.where(targets.known_pairs, counts, counts_of(held))
+            held = _exact(held, wanted, annealer, _MOST_MOVED if targets.shown_runs else math.inf)
         records[skilled, layout.skills] = held
         _mark_sizes(targets, records, np.count_nonzero(records[:, layout.skills], axis=1))
     return records
@@ -81,9 +86,13 @@ def _paired(
     return exchange_skills(held, values, weight, pairs, annealer)
 
 
-def _exact(held: Holdings, counts: Ints, annealer: Annealer) -> Holdings:
-    """Let `auto` meet what is left of the pattern. It may change a few people's numbers of skills."""
-    if np.array_equal(counts_of(held), counts) or len(held) < 2 or annealer.stopped:
+def _exact(held: Holdings, counts: Ints, annealer: Annealer, most_moved: float) -> Holdings:
+    """Let `auto` meet what is left of the pattern, unless it must change over `most_moved` of the holdings.
+
+    It may change a few people's numbers of skills.
+    """
+    wrong = np.abs(counts_of(held) - counts).sum()
+    if not wrong or wrong > most_moved * counts.sum() or len(held) < 2 or annealer.stopped:
         return held
 
     def watch(share: float | None, delta: float) -> None:
@@ -99,4 +108,4 @@ def _exact(held: Holdings, counts: Ints, annealer: Annealer) -> Holdings:
     except Interrupted as interrupted:
         found = interrupted.result
     annealer.moves += found.evaluations
-    return found.holdings
+    return found.holdings if np.count_nonzero(found.holdings != held) <= most_moved * held.sum() else held

@@ -44,7 +44,9 @@ def exchange_skills(
 ) -> Holdings:
     """Return better skill sets for people whose attributes have these `values`."""
     sets, parameters = new_skill_sets(held, values, weight, pairs, annealer.rng), annealer.parameters
+    sets.pairs.weights[:, held.shape[1] :] *= parameters.attribute_weight / 3
     moves = annealer.moves_for(parameters.exchanges_per_holding, len(sets.holdings))
+    moves = max(moves, int(parameters.effort * parameters.exchanges_per_pair * pairs.values.size))
     step = partial(_try_exchanges, sets)
     annealer.anneal("choosing skill sets", step, moves, parameters.hot, parameters.cold, share=0.2)
     return unpack(sets.rows, held.shape[1])

@@ -27,7 +27,7 @@ from epa.twins.fitting.links import (
     toggle_bits,
     without_free_stubs,
 )
-from epa.twins.histogram import apportion
+from epa.twins.fitting.subcommunities import draw_subcommunities
 from epa.twins.targets import Targets
 
 _DRAWS = 12  # of a partner for one stub, after which it is left over
@@ -68,7 +68,7 @@ def start_links(
     community, classes = (traits[:, run].argmax(axis=1) for run in (layout.communities, layout.in_classes))
     counts = np.maximum(np.rint(targets.subcommunities * len(traits) / targets.nodes), 1).astype(np.int64)
     counts[targets.subcommunities == 1] = 1
-    subcommunity = _draw_subcommunities(community, counts, rng)
+    subcommunity = draw_subcommunities(targets, traits, counts, rng)
     links = new_links(stubs, classes)
     lacking = [
         (targets.arcs.values[run, run] + targets.arcs.values[run, run].T) * stubs.sent.sum() / targets.n_arcs
@@ -88,17 +88,6 @@ def start_links(
     _build(links, _new_pools(links, plan), plan, np.argsort(rng.random(len(traits)) - stubs.degrees))
     _pair(links, plan.owner, _leftover_pairs(links, plan, rng), plan.stream)
     return without_free_stubs(links), subcommunity
-
-
-def _draw_subcommunities(community: Ints, counts: Ints, rng: np.random.Generator) -> Ints:
-    """Split each community at random into its count of equal parts, numbered through."""
-    sizes = np.bincount(community, minlength=len(counts))
-    members = np.concatenate(
-        [apportion(np.ones(count), size) for count, size in zip(counts, sizes, strict=True)]
-    )
-    parts = np.empty(len(community), np.int64)
-    parts[np.argsort(community + rng.random(len(community)))] = np.repeat(np.arange(len(members)), members)
-    return parts
 
 
 def _local_share(locality: float, arcs: Floats, counts: Ints) -> float:

@@ -4,7 +4,6 @@ The first round is short and cold, since the start is close already. While too m
 and hotter round follows.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +72,11 @@ def wire(targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, a
     wiring = new_wiring(targets, links, traits, subcommunity, parameters)
     proposals = _new_proposals(targets, wiring, traits, annealer.rng)
     scale = np.count_nonzero(links.kind != INCOMING) / targets.n_arcs
-    pushed = [(wiring.triangles, _TRIANGLE_GAIN), (wiring.arcs, _MIXING_GAIN)]
+    pushed = [
+        (wiring.triangles, _TRIANGLE_GAIN),
+        (wiring.arcs, _MIXING_GAIN),
+        (wiring.local_links, _MIXING_GAIN),
+    ]
     shifts = [np.zeros_like(table.errors) for table, _ in pushed]
 
     def step(moves: int, temperature: float) -> None:
@@ -85,32 +88,32 @@ def wire(targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, a
 
     most = max(parameters.most_swaps_per_edge * edges, parameters.small_graph_swaps / annealer.parts)
     moves = annealer.moves_for(parameters.swaps_per_edge, edges)
-    left, hot, before = int(parameters.effort * most), parameters.first_wiring_hot, math.inf
+    left, hot, before = int(parameters.effort * most), parameters.first_wiring_hot, np.array(np.inf)
     while left > 0 and not annealer.stopped:
         annealer.anneal("wiring", step, moves, hot, parameters.cold, share=0.6)
-        wrong = _share_wrong(targets, wiring, shifts, scale)
+        wrong = _shares_wrong(targets, wiring, shifts, scale)
         left, moves = left - moves, int(min(left - moves, parameters.round_growth * moves))
         is_cheap = annealer.parts * moves <= parameters.small_graph_swaps
-        if (
-            wrong <= parameters.tolerance / (5 if is_cheap else 1)
-            or wrong > parameters.least_progress * before
-        ):
+        too_wrong = wrong > parameters.tolerance / (5 if is_cheap else 1)
+        if not (too_wrong & (wrong < parameters.least_progress * before)).any():
             break
         hot, before = parameters.wiring_hot, wrong
 
 
-def _share_wrong(targets: Targets, wiring: Wiring, shifts: list[NDArray[np.float32]], scale: float) -> float:
-    """Return the largest share of a kind of count that is still wrong, beyond its noise and its rounding."""
+def _shares_wrong(
+    targets: Targets, wiring: Wiring, shifts: list[NDArray[np.float32]], scale: float
+) -> Floats:
+    """Return the share of each kind of count that is still wrong, beyond its noise and its rounding."""
     layout, arcs = targets.layout, wiring.arcs.errors - shifts[1]
     kinds = [((wiring.triangles.errors - shifts[0])[0], targets.triangles)]
     for run in layout.skills, layout.communities, layout.in_classes, *targets.shown_runs:
         kinds.append((arcs[run, run] / 2, targets.arcs.part(run, run)))
         kinds.append((np.diagonal(arcs[run, run]), Estimate(*map(np.diagonal, targets.arcs.part(run, run)))))
-    shares = [abs(float(wiring.local_links.errors[0, 0])) / len(wiring.links.mate) * 2]
+    shares = [abs(float((wiring.local_links.errors - shifts[2])[0, 0])) / len(wiring.links.mate) * 2]
     for errors, target in kinds:
         beyond = np.maximum(np.abs(errors) - scale * np.sqrt(target.variance) - 0.5, 0)
         shares.append(beyond.sum() / (scale * target.values.sum() + 1))
-    return float(max(shares))
+    return np.array(shares)
 
 
 def new_wiring(
@@ -127,6 +130,10 @@ def new_wiring(
     values = [run.start + traits[:, run].argmax(axis=1) for run in layout.columns]
     local = (subcommunity[ends] == subcommunity[links.neighbour]).sum() / 2
     peered = np.isfinite(targets.peer_arcs.variance + targets.with_peers.variance).any(axis=1)
+    weights = np.where(layout.mask(*shown), parameters.attribute_weight**0.5, 1.0)
+    weights[layout.skills] = 1 / max(
+        1, traits[:, layout.skills].sum() / len(traits) / parameters.typical_skills
+    )
     return Wiring(
         links=links,
         rows=pack(traits),
@@ -136,10 +143,10 @@ def new_wiring(
         arcs=new_table(
             arc_counts(arcs, traits),
             targets.arcs.times(scale),
-            np.where(layout.mask(*shown), parameters.attribute_weight, 1.0),
+            np.outer(weights, weights),
         ),
-        peer_arcs=new_table(peers.arcs, targets.peer_arcs.times(scale)),
-        with_peers=new_table(peers.people, targets.with_peers.times(scale)),
+        peer_arcs=new_table(peers.arcs, targets.peer_arcs.times(scale), weights[:, None]),
+        with_peers=new_table(peers.people, targets.with_peers.times(scale), weights[:, None]),
         assortativity=Table(
             np.full((1, 1), products / 2, np.float32),
             np.full(

@@ -12,7 +12,8 @@ _RATIO_SPREAD = 0.1  # within one component of the prior
 _PRIOR_COUNTS = 4.0  # how many observations the first guess at the prior is worth
 _EM_ROUNDS, _EM_SAMPLE = 100, 4_000
 _KNOTS_PER_DOUBLING = 4
-_BEND = 0.25  # the usual second difference of a log density, from knot to knot
+_BEND = 2.5  # the usual change in the power of a distribution, over a factor of √e in the value
+_TAIL_POWER, _TAIL_SPREAD = -4.0, 2.0
 _SCALING_ROUNDS = 200
 
 
@@ -44,12 +45,13 @@ def shrunk(noisy: Floats, noise: float | Floats, expected: Floats, spread: float
 
 
 def smooth_histogram(
-    length: int, observe: Callable[[Floats], Floats], noisy: Floats, noise: Floats, total: float
+    length: int, observe: Callable[[Floats], Floats], noisy: Floats, noise: Floats, total: float, clear: int
 ) -> Floats:
     """Return how many people have 1, 2, … `length` of something, given noisy linear functions of that.
 
     `observe` applies those functions to each column of a table, and `total` is a guess at the sum. The log
     of the result bends little against the log of the value, unless the measurements say otherwise.
+    Past the value `clear`, where they show only noise, it is taken to fall steeply.
     """
     from scipy.optimize import least_squares
 
@@ -59,20 +61,19 @@ def smooth_histogram(
     basis = np.column_stack([np.interp(np.log(values), knots, one) for one in np.eye(len(knots))])
     gaps = np.diff(knots)[:, None]
     slopes = np.diff(np.eye(len(knots)), axis=0) / gaps
-    bends = np.diff(slopes, axis=0) * np.sqrt(0.17 / (gaps[1:] + gaps[:-1]) * 2) * 0.17 / _BEND
+    bends = np.diff(slopes, axis=0) / np.sqrt(gaps[1:] + gaps[:-1]) / _BEND
+    tail = slopes[knots[:-1] >= np.log(clear)] / _TAIL_SPREAD
 
     def people(logs: Floats) -> Floats:
         found: Floats = np.exp(np.minimum(basis @ logs, 30))
         return found
 
     def residuals(logs: Floats) -> Floats:
-        # The last terms keep a tail that nothing was seen in from rising again.
-        prior = np.r_[bends @ logs, (slopes[-1:] @ logs + 4) / 4]
-        found: Floats = np.r_[(observe(people(logs)[:, None])[:, 0] - noisy) / noise, prior]
-        return found
+        misfit = (observe(people(logs)[:, None])[:, 0] - noisy) / noise
+        return np.concatenate([misfit, bends @ logs, tail @ logs - _TAIL_POWER / _TAIL_SPREAD])
 
     def jacobian(logs: Floats) -> Floats:
-        return np.vstack([observe(people(logs)[:, None] * basis) / noise[:, None], bends, slopes[-1:] / 4])
+        return np.vstack([observe(people(logs)[:, None] * basis) / noise[:, None], bends, tail])
 
     start = np.log(max(total, 1.0) / (values**-1.5).sum()) - 1.5 * knots
     return people(least_squares(residuals, start, jacobian, ftol=1e-5, max_nfev=200).x)

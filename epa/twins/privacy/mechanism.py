@@ -71,7 +71,7 @@ def largest_rho(epsilon: float, delta: float) -> float:
     converted = dp.c.make_zCDP_to_approxDP(unit_noise)
     # At a sensitivity of √(2ρ), noise of scale 1 costs ρ.
     rho = dp.binary_search(
-        lambda rho: converted.map((2 * rho) ** 0.5).delta(epsilon) <= delta, (1e-30, epsilon)
+        lambda rho: converted.map((2 * rho) ** 0.5).delta(epsilon) <= delta, (1e-30, float(epsilon))
     )
     step = 10.0 ** (np.floor(np.log10(rho)) - 2)
     return float(f"{(np.ceil(rho / step) - 1) * step:.3g}")

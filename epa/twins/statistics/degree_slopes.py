@@ -32,7 +32,10 @@ class DegreeSlopes(Statistic[None]):
             table = _people_by_class(profile, targets, traits, degrees, side)
             for whole, block in zip(targets.people, (table, table), strict=True):
                 whole[traits, run], whole[run, traits] = block, block.T
-        everybody = layout.communities
+        everybody = layout.communities  # a private profile has just one
+        targets.people.values[traits, everybody.start] = targets.people.values[everybody.start, traits] = (
+            targets.sizes[traits]
+        )
         for column, (degrees, run) in enumerate(sides[::-1]):
             targets.people.put(
                 everybody, run, Estimate(degrees.class_sizes[None].astype(float), np.zeros((1, 1)))

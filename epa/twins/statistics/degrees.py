@@ -163,7 +163,8 @@ def _bulk(released: Measured, side: int) -> Floats:
         running = np.cumsum(people[::-1], axis=0)[::-1]
         return np.vstack([running[: len(at_least)], running[:1]])
 
-    return smooth_histogram(2 * len(at_least), observe, noisy, noise, at_least[0])
+    clear = np.count_nonzero(at_least > 3 * noise[0]) + 1
+    return smooth_histogram(2 * len(at_least), observe, noisy, noise, at_least[0], int(clear))
 
 
 def _sorted_degrees(released: Measured, side: int, people: int) -> Floats:

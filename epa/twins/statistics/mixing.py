@@ -9,7 +9,7 @@ import numpy as np
 from epa.arrays import Floats
 from epa.twins.counting import arc_counts
 from epa.twins.noise.queries import PerUnit, Query, holder_weights, scaled_rows
-from epa.twins.noise.weighted_links import SENSITIVITY, ratios_to_chance, weighted_links
+from epa.twins.noise.weighted_links import SENSITIVITY, ratios_to_chance, share_for_all_links, weighted_links
 from epa.twins.observed import Grouped, Observed
 from epa.twins.profile import Measured, withheld
 from epa.twins.statistics.base import Counts, Statistic, Steps
@@ -57,7 +57,7 @@ class Mixing(Statistic[SkillLinks]):
 
     def queries(self, public: Measured) -> Steps:
         if public.skills:
-            yield Query("skill_links", "Links between skills", _skill_links, SENSITIVITY, PerUnit(25, 22))
+            yield Query("skill_links", "Links between skills", _skill_links, SENSITIVITY, PerUnit(25, 20))
 
     def denoise(self, profile: Measured, targets: Targets) -> None:
         if not profile.skills:
@@ -66,6 +66,8 @@ class Mixing(Statistic[SkillLinks]):
         entry = holder_weights(np.arange(len(by_size)), 1) @ by_size / np.maximum(by_size.sum(axis=0), 1e-12)
         ratios = ratios_to_chance(profile["skill_links"], profile.noise("skill_links"), targets, run, entry)
         sent, received = targets.ends.values[run].T
+        kept = share_for_all_links(targets)
+        ratios = Estimate(1 + kept * (ratios.values - 1), kept**2 * ratios.variance)
         arcs = ratios.times(np.outer(sent, received) / targets.n_arcs)
         targets.arcs.values[run, run] = np.minimum(arcs.values, np.minimum.outer(sent, received))
         targets.arcs.variance[run, run] = np.minimum(arcs.variance, 10 * arcs.values)

@@ -17,7 +17,7 @@ from epa.twins.statistics.base import Counts, Statistic, Steps
 from epa.twins.statistics.rows import Basis, Row
 from epa.twins.targets import Estimate, Targets, WeightedPairs
 
-_FAMILIES, _FAMILY_ROUNDS = 4, 8
+_FAMILY_ROUNDS = 4  # of filling in the diagonal, which is not measured
 _RARE = 20  # in deviations of the noise: skills with fewer holders have little say in the families
 
 
@@ -92,7 +92,7 @@ def _require_possible(profile: Measured, targets: Targets, people: Floats) -> No
 
 def _share(per_skill: float, released: Measured) -> PerUnit:
     """The more skills a person has, the more noise these counts get, and the more of the budget they need."""
-    return PerUnit(0, per_skill * (min(released.settings.get("skill_cap", 10), 25) + 1))
+    return PerUnit(0, per_skill * min(released.settings.get("skill_cap", 10), 25) ** 1.5 / 4)
 
 
 def _holders(network: Observed, released: Measured) -> Floats:
@@ -157,12 +157,13 @@ def _shrunk_pairs(noisy: Floats, noise: float, expected: Floats, holders: Ints) 
     first = shrunk(noisy, noise, expected[upper])
     scale = np.sqrt(np.outer(*[holders + _RARE * noise] * 2))
     excess = (unfolded(noisy, count, 1) - expected) / scale
-    families = np.zeros_like(excess)
+    # What noise alone would give is taken off each family's strength (after Gavish and Donoho, 2017).
+    pure_noise = unfolded(np.random.default_rng(0).normal(0, noise, len(noisy)), count, 1) / scale
+    families, floor = np.zeros_like(excess), np.abs(np.linalg.eigvalsh(pure_noise)).max()
     for _ in range(_FAMILY_ROUNDS):
         np.fill_diagonal(excess, np.diagonal(families))
         strengths, members = np.linalg.eigh(excess)
-        main = np.argsort(-np.abs(strengths))[: min(_FAMILIES, count // 10)]
-        families = members[:, main] * strengths[main] @ members[:, main].T
+        families = members * np.sign(strengths) * np.sqrt(np.maximum(strengths**2 - floor**2, 0)) @ members.T
     second = shrunk(noisy, noise, np.maximum(expected + families * scale, expected / 3)[upper], 0.4)
     return Estimate(
         *(unfolded((one + other) / 2, count, 1) for one, other in zip(first, second, strict=True))

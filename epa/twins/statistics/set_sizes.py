@@ -71,15 +71,18 @@ def _smoothed(released: Measured) -> Floats:
         holdings = sizes * holder_weights(sizes, released.settings["skill_cap"])
         total, total_noise = released["holders"].sum(), released.noise("holders") * len(sizes) ** 0.5
     noise = np.r_[np.full(len(sizes), released.noise("set_sizes")), total_noise]
-    return smooth_histogram(
-        len(sizes),
-        lambda people: np.vstack([people, holdings @ people]),
-        np.r_[noisy, total],
-        noise,
-        released.nodes,
-    )
+    running, ends = np.r_[0, np.cumsum(noisy)], np.minimum(sizes * 3 // 2, len(sizes))
+    stands_out = running[ends] - running[sizes - 1] > 3.5 * noise[0] * np.sqrt(ends - sizes + 1)
+
+    def observe(people: Floats) -> Floats:
+        return np.vstack([people, holdings @ people])
+
+    clear = int(sizes[stands_out].max(initial=1))
+    return smooth_histogram(len(sizes), observe, np.r_[noisy, total], noise, released.nodes, clear)
 
 
 def _cap(released: Measured) -> float:
     running = np.cumsum(_smoothed(released))
-    return float(np.searchsorted(running, _IN_FULL * running[-1]) + 1)
+    # A tail that the noise alone could give is no reason for a higher cap.
+    above = max((1 - _IN_FULL) * running[-1], released.noise("set_sizes") * len(running) ** 0.5)
+    return float(np.searchsorted(running, running[-1] - above) + 1)

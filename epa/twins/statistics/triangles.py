@@ -18,10 +18,9 @@ from epa.twins.statistics.rows import Basis, Row
 from epa.twins.targets import Estimate, Targets
 
 _MODEL_ERROR = 0.02
-_STEP = (
-    0.4  # the usual change, from one knot to the next, in the log of a person's tendency to close triangles
-)
+_STEP = 0.4  # the usual change, from one knot to the next, in the log of the tendency to close triangles
 _MOST_CLOSED = 0.95  # of a person's pairs of neighbours
+_FEWEST_GROUPS = 4
 _MOST_LOCAL = 0.75  # of the edges, which the groups that are assumed for a private twin may hold
 
 
@@ -135,6 +134,6 @@ def _assume_groups(targets: Targets, excess: float) -> None:
 
     This is an assumption: measuring them would take much of the budget.
     """
-    groups = int(np.clip(round(excess), 1, typical_subcommunities(np.array(targets.nodes))))
+    groups = min(max(round(excess), _FEWEST_GROUPS), int(typical_subcommunities(np.array(targets.nodes))))
     targets.subcommunities = np.array([groups])
-    targets.locality = 1 / groups + (1 - 1 / groups) * _MOST_LOCAL * (1 - max(excess, 1) ** -0.5)
+    targets.locality = 1 / groups + (1 - 1 / groups) * _MOST_LOCAL * (1 - 1 / max(excess, 1)) ** 0.5
