@@ -51,7 +51,7 @@ def whole_file(path: PathLike, *, own: bool = False) -> Iterator[Path]:
     folder up to date, as in drawing its report again.
     """
     given = Path(path)
-    require_writable_file(path, own=True)
+    require_writable_file(path, own=own)
     with naming_full_disk(path):
         if given.exists() and not given.is_file():
             yield given  # a pipe or a device is written to, never replaced

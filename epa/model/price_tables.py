@@ -12,7 +12,7 @@ import numpy as np
 from epa.arrays import Bits, Floats, Ints
 from epa.compiled.bits import has
 from epa.compiled.jit import helper
-from epa.compiled.masked_doubles import LANES, masked_sum
+from epa.compiled.masked import LANES, masked_sum
 from epa.model.moves import Objective, entry_change
 
 # A skill's lines: a flip that gives it and one that takes it; the taker's and the donor's side of a transfer.

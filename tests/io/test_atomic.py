@@ -150,10 +150,29 @@ def test_no_single_file_takes_the_place_of_a_stored_one(tmp_path, sample, name, 
     for path in folder / name, tmp_path / "link", folder / ".." / "out" / name:
         with pytest.raises(epa.InputError, match=f"belongs to the {kind} in"):
             require_writable_file(path)
+        with pytest.raises(epa.InputError, match=f"belongs to the {kind} in"), whole_file(path):
+            pass
     for path, own in (folder / "mine.html", False), (folder / "mine.html", False), (folder / name, True):
         with whole_file(path, own=own) as scratch:
             scratch.write_text("new")
         assert path.read_text() == "new"
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda network, path: network.export(path, format="graphml"),
+        lambda network, path: epa.read_profile("deezer").save(path),
+        lambda network, path: epa.rank(epa.generate(nodes=60, expertise=0.3)).save(path),
+    ],
+    ids=["export", "profile", "rankings"],
+)
+def test_pythons_own_calls_keep_a_result_too(tmp_path, write):
+    folder = shutil.copytree(FROZEN / "result-v1", tmp_path / "out")
+    before = contents(folder)
+    with pytest.raises(epa.InputError, match="belongs to the result"):
+        write(epa.load(folder), folder / "result.json")
+    assert contents(folder) == before
 
 
 def test_an_input_is_not_overwritten(tmp_path):
