@@ -14,9 +14,9 @@ from epa.errors import InputError
 from epa.io.graphs.source import GraphSource, find_edges, open_graph, refuse_graph_reading
 from epa.io.options import GraphReading, TableReading, TimeReading
 from epa.io.people.joining import read_tables
-from epa.io.people.records import Held, People, renumbered, taken
-from epa.io.people.request import AttributeChoice, Request, attribute_choices, several
-from epa.io.tables.headers import some
+from epa.io.people.records import Held, People, renumbered, select_rows
+from epa.io.people.request import AttributeChoice, Request, as_tuple, attribute_choices
+from epa.io.tables.headers import first_few
 from epa.io.tables.questions import attribute_option
 from epa.limits import require_size
 from epa.model.dataset import Attribute, Dataset, EndorsementTable, Times
@@ -76,7 +76,7 @@ def read_dataset(
     reading = reading or Reading()
     found = read_all_skills(graph, people, reading)
     if among is not None:
-        if outside := [name for name in several(reading.skills) or () if str(name).strip() not in among]:
+        if outside := [name for name in as_tuple(reading.skills) or () if str(name).strip() not in among]:
             raise InputError(
                 f"{option('skills')} has {outside[0]!r}, which the network lacks; choose among its own skills"
             )
@@ -109,7 +109,7 @@ def read_all_skills(graph: Any, people: Any, reading: Reading) -> SparseDataset:
     source = None if graph is None else open_graph(graph, reading)
     found = read_tables(tables, source, request)
     if source is not None and source.file is not None and not request.attributes:
-        _say_node_values(source)
+        _log_node_values(source)
     base = _people_who_endorse(found, reading) if source is None else source.graph
     base, places = match_people(found, base, _unmatched(reading))
     parts = [moved_to(part, nodes, base.n_nodes) for part, nodes in zip(found, places, strict=True)]
@@ -143,12 +143,14 @@ def _check(graph: Any, tables: list[Any], reading: Reading) -> None:
         raise InputError(f"{flag} is for a table of people; give one as {option('people')}, or leave it out")
 
 
-def _say_node_values(source: GraphSource) -> None:
+def _log_node_values(source: GraphSource) -> None:
     titles = [
         repr(title) for title in source.node_table().header or () if title.lower() not in _NO_ATTRIBUTES
     ]
     if titles:
-        log.info(f"The graph's nodes have {some(titles)}, left unused; take one with {attribute_option()}")
+        log.info(
+            f"The graph's nodes have {first_few(titles)}, left unused; take one with {attribute_option()}"
+        )
 
 
 def _unmatched(reading: Reading) -> str:
@@ -225,7 +227,7 @@ def _first_of_each(table: EndorsementTable) -> EndorsementTable:
     if repeats := int((~is_first).sum()):
         when = "" if table.times is None else ", at its first time"
         log.info(f"{repeats:,} endorsements repeat an earlier one; each counts once{when}")
-    return taken(table, order[is_first])
+    return select_rows(table, order[is_first])
 
 
 def _on_edges(graph: Graph, table: EndorsementTable, add_edges: bool) -> tuple[Graph, EndorsementTable]:
@@ -242,7 +244,7 @@ def _on_edges(graph: Graph, table: EndorsementTable, add_edges: bool) -> tuple[G
             f"{said}, so only the skills that they give are kept; {option('add_edges', True)} adds those "
             "edges"
         )
-        return graph, taken(table, ~lacking)
+        return graph, select_rows(table, ~lacking)
     linked = Graph(np.concatenate([graph.edges, pairs[lacking]]), graph.names, directed=graph.directed)
     linked.dropped_duplicates = graph.dropped_duplicates
     if graph.n_edges:

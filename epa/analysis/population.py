@@ -9,16 +9,16 @@ from scipy import sparse
 
 from epa.arrays import Ints
 from epa.errors import InputError, require_number, unknown
-from epa.io.graphs.listing import LabelledGraph, counted
+from epa.io.graphs.listing import LabelledGraph, numbered_names
 from epa.io.graphs.source import find_edges
 from epa.io.options import OptionGroup
 from epa.io.people.records import Held, People, renumbered
-from epa.io.people.request import several
+from epa.io.people.request import as_tuple
 from epa.io.tables.csv_text import guard, unguard
-from epa.io.tables.headers import some
+from epa.io.tables.headers import first_few
 from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import without_point
-from epa.io.tables.questions import handle
+from epa.io.tables.questions import title_or_number
 from epa.limits import MAX_SKILLS
 from epa.model.dataset import Attribute
 from epa.model.graph import Graph
@@ -41,7 +41,7 @@ class SkillChoice(OptionGroup):
         if self.top is not None:
             require_number(option("top"), self.top, 1, 10**12, whole=True)
         require_number(option("min_share"), self.min_share, 0, 1)
-        object.__setattr__(self, "skills", several(self.skills))  # an iterator could be read only once
+        object.__setattr__(self, "skills", as_tuple(self.skills))  # an iterator could be read only once
 
 
 def match_people(tables: Sequence[People], graph: Graph, unmatched: str) -> tuple[Graph, list[Ints]]:
@@ -57,7 +57,7 @@ def match_people(tables: Sequence[People], graph: Graph, unmatched: str) -> tupl
         places.append(nodes := _places(found, names, graph))
         if not len(rows := np.flatnonzero(nodes < 0)):
             continue
-        shown, count = some([repr(names[row]) for row in rows], 3), f"{len(rows):,} of {len(nodes):,}"
+        shown, count = first_few([repr(names[row]) for row in rows], 3), f"{len(rows):,} of {len(nodes):,}"
         if unmatched == "ask":
             raise InputError(
                 f"{found.source}: {len(rows):,} of its {len(nodes):,} people are not in the graph ({shown}); "
@@ -117,8 +117,8 @@ def _places(found: People, names: list[str], graph: Graph) -> Ints:
         _refuse_shifted(names, graph, found.source)
     if len(places) and (places < 0).all():
         raise InputError(
-            f"{found.source} names {some([repr(name) for name in names], 3)} and the graph names "
-            f"{some([repr(name) for name in graph.names[:3]])}; use the same names in both"
+            f"{found.source} names {first_few([repr(name) for name in names], 3)} and the graph names "
+            f"{first_few([repr(name) for name in graph.names[:3]])}; use the same names in both"
             + _better_column(found, graph, places)
         )
     return places
@@ -143,7 +143,7 @@ def _better_column(found: People, graph: Graph, places: Ints) -> str:
         return ""
     return (
         f". Column {table.title(best)} names {matches[best]:,} of the graph's nodes; if it holds the people, "
-        f"give {option('person', handle(table, best))}"
+        f"give {option('person', title_or_number(table, best))}"
     )
 
 
@@ -162,8 +162,8 @@ def _endorsements_off_edges(found: People, graph: Graph, places: Ints) -> str:
 def _refuse_shifted(names: list[str], graph: Graph, source: str) -> None:
     """Refuse rows that pandas numbered from 0 for nodes that are numbered from 1, or the reverse."""
     for first in 0, 1:
-        if names == counted(len(names), first) and set(map(str, graph.names)) == {
-            *counted(len(names), 1 - first)
+        if names == numbered_names(len(names), first) and set(map(str, graph.names)) == {
+            *numbered_names(len(names), 1 - first)
         }:
             raise InputError(
                 f"{source} numbers its people from {first} and the graph from {1 - first}; use the same "
@@ -182,7 +182,7 @@ def _row_numbers(found: People, graph: Graph) -> list[str]:
         )
     nodes = {without_point(str(name)) for name in graph.names}
     first = 0 if "0" in nodes else 1
-    numbers = counted(rows, first)
+    numbers = numbered_names(rows, first)
     # An edge list leaves out nodes without edges, so without node 0 the last number has to settle the first.
     if not nodes.issubset(numbers) or (first and numbers[-1] not in nodes):
         raise InputError(
@@ -195,7 +195,7 @@ def _row_numbers(found: People, graph: Graph) -> list[str]:
     if not graph.origin and order != sorted(order):
         log.warning(
             f"{found.source}: its rows are matched to nodes by number, but the graph keeps its nodes in "
-            f"another order ({some(list(map(str, order)), 3)}); if the rows follow that order, give a "
+            f"another order ({first_few(list(map(str, order)), 3)}); if the rows follow that order, give a "
             "DataFrame whose index is the nodes"
         )
     log.info(f"{found.source}: took the first row as node {first}, the second as node {first + 1}, and so on")
@@ -230,7 +230,7 @@ def rank_skills(
     names: Sequence[str], holders: Sequence[int], people: int, choice: SkillChoice, source: str
 ) -> list[int]:
     pool = order = sorted(range(len(holders)), key=lambda skill: (-holders[skill], names[skill]))
-    if (asked := several(choice.skills)) is not None:
+    if (asked := as_tuple(choice.skills)) is not None:
         index = {names[skill].strip(): skill for skill in order}
         if absent := [name for name in asked if str(name).strip() not in index]:
             likely = sorted(index, key=lambda name: name.casefold() != str(absent[0]).strip().casefold())[:30]

@@ -13,7 +13,7 @@ from epa.errors import InputError
 from epa.io.atomic import PathLike
 from epa.io.tables.csv_text import unguard
 from epa.io.tables.frames import from_frame, from_parquet
-from epa.io.tables.headers import SEARCHED_ROWS, fitted, known_header, say_titles, some, words
+from epa.io.tables.headers import SEARCHED_ROWS, first_few, header_titles, known_header, log_titles, words
 from epa.io.tables.sheets import Sheet, tidy
 from epa.io.tables.table import Table, open_sheet, table_from
 from epa.io.tables.text import read_bytes
@@ -21,12 +21,12 @@ from epa.model.problem import Problem, no_holdings
 
 _NODE_WORDS = {"node", "person", "user", "holder", "endorsee", "vertex"}
 _SKILL_WORDS = {"skill"}
-_FILLERS = {"id", "name", "label"}  # as in node_id
+_GENERIC_WORDS = {"id", "name", "label"}  # as in node_id
 _DENIALS = {"0", "0.0", "false", "no", "n"}
 _FORM = "give the header node,skill, and a row for each skill that a node holds"
 _PARQUET = b"PAR1"
 _EMPTY, _UNKNOWN = -1, -2  # in place of a name's position
-_MOST_COMPARED = 5000  # names among which a close one is looked for
+_MAX_COMPARED = 5000  # names among which a close one is looked for
 _QUOTED = 60  # characters of a cell, in a message
 
 log = logging.getLogger("epa")
@@ -65,9 +65,9 @@ class _Names:
         return found
 
     def _hint(self, name: str) -> str:
-        folded = {known.casefold(): known for known in self.names[:_MOST_COMPARED]}
+        folded = {known.casefold(): known for known in self.names[:_MAX_COMPARED]}
         close = [] if name.isdigit() else difflib.get_close_matches(name.casefold(), folded, n=1)
-        return f"did you mean {folded[close[0]]!r}?" if close else f"use its names: {some(self.names)}"
+        return f"did you mean {folded[close[0]]!r}?" if close else f"use its names: {first_few(self.names)}"
 
 
 def read_holdings_file(path: PathLike, problem: Problem, nodes: Sequence[str]) -> Holdings:
@@ -88,7 +88,9 @@ def _names_in(problem: Problem, nodes: Sequence[str]) -> tuple[_Names, _Names]:
 
 
 def _titled(titles: Sequence[str], wanted: set[str]) -> list[int]:
-    plain = ([word.removesuffix("s") for word in words(title) if word not in _FILLERS] for title in titles)
+    plain = (
+        [word.removesuffix("s") for word in words(title) if word not in _GENERIC_WORDS] for title in titles
+    )
     return [column for column, title in enumerate(plain) if len(title) == 1 and title[0] in wanted]
 
 
@@ -99,8 +101,8 @@ def _table(sheet: Sheet, nodes: _Names, skills: _Names) -> Table:
         sheet, lambda cells: all(_titled(cells, one) for one in (_NODE_WORDS, _SKILL_WORDS))
     )
     if header:
-        say_titles(sheet, header.number)
-        titles = fitted(header, sheet.head)
+        log_titles(sheet, header.number)
+        titles = header_titles(header, sheet.head)
         return table_from(sheet, header.number + 1, len(titles), titles)
     first = sheet.head[0]
     if max(len(row.cells) for row in sheet.head[:SEARCHED_ROWS]) != 2:
@@ -119,7 +121,7 @@ def _columns(table: Table) -> tuple[int, int]:
     titles = table.header or []
     node, skill = _titled(titles, _NODE_WORDS), _titled(titles, _SKILL_WORDS)
     if len(node) != 1 or len(skill) != 1:
-        shown = some([title for title in titles if title], 8)
+        shown = first_few([title for title in titles if title], 8)
         raise InputError(f"{table.source} has the columns {shown}, and needs one of each kind; {_FORM}")
     if row := table.too_long:
         raise InputError(
@@ -136,7 +138,7 @@ def _columns(table: Table) -> tuple[int, int]:
                 "which may mean that the skill is not held; keep the rows that are, and drop that column"
             )
     if others:
-        log.info(f"{table.source}: column {some([*map(table.title, others)])} is ignored")
+        log.info(f"{table.source}: column {first_few([*map(table.title, others)])} is ignored")
     return node[0], skill[0]
 
 

@@ -70,7 +70,7 @@ def owner_of(path: Path) -> tuple[str, Path] | None:
 
 
 def is_our_export(path: Path) -> bool:
-    """Tell whether `export` or `rank` wrote this file under its default name."""
+    """Return whether `export` or `rank` wrote this file under its default name."""
     try:
         if path.name in _EXPORT_SIGNATURES and path.is_file():
             with path.open("rb") as file:

@@ -11,7 +11,7 @@ from epa.arrays import Floats, Holdings, Ints
 from epa.errors import InputError
 from epa.io.tables.csv_text import unguard
 from epa.io.tables.frames import from_frame, from_parquet
-from epa.io.tables.headers import TOTAL, fitted, known_header, say_titles, some, words
+from epa.io.tables.headers import TOTAL, first_few, header_titles, known_header, log_titles, words
 from epa.io.tables.numbers import decimal_marks, to_float, without_point
 from epa.io.tables.sheets import tidy
 from epa.io.tables.signatures import is_parquet
@@ -61,7 +61,8 @@ def read_scores(
         fix = "give every holder a score, a low one if the method has none"
         if len(used) and not np.isin(held_skills[gaps], skill[used]).any():
             scored = [skills[column] for column in np.unique(skill[used])]
-            fix = f"it scores only {some(scored)}, so choose the skills with {option('skills', flag='skill')}"
+            flag = option("skills", flag="skill")
+            fix = f"it scores only {first_few(scored)}, so choose the skills with {flag}"
         raise InputError(f"{table.source} has no score for {described(gaps[0])}{more}; {fix}")
     return found
 
@@ -78,8 +79,8 @@ def _table(scores: Any, name: str) -> Table:
     )
     if header is None:
         raise _no_header(source, sheet.head[0].cells if sheet.head else [])
-    say_titles(sheet, header.number)
-    titles = fitted(header, sheet.head)
+    log_titles(sheet, header.number)
+    titles = header_titles(header, sheet.head)
     table = table_from(sheet, header.number + 1, len(titles), titles)
     if row := table.too_long:
         raise InputError(
@@ -105,7 +106,7 @@ def _columns_in(table: Table) -> list[int]:
 
 
 def _no_header(source: str, titles: list[str]) -> InputError:
-    start = some([repr(title[:40]) for title in titles if title]) or "no names"
+    start = first_few([repr(title[:40]) for title in titles if title]) or "no names"
     return InputError(
         f"{source} starts with {start}; give it a header with the columns node, skill and score"
     )
@@ -142,7 +143,7 @@ def _indices(table: Table, column: int, names: Sequence[Hashable], what: str) ->
         more = f" (and {len(wrong) - 1:,} more rows)" * (len(wrong) > 1)
         raise InputError(
             f"{table.place(wrong[0])}: the network has no {what} {cells.at(wrong[0])[:60]!r}{more}; use its "
-            f"names, such as {some([repr(str(name)) for name in names[:3]])}"
+            f"names, such as {first_few([repr(str(name)) for name in names[:3]])}"
         )
     return indices
 

@@ -77,7 +77,7 @@ def files_in(folder: Path) -> set[str]:
 
 
 def is_inside(folder: Path, name: str) -> bool:
-    """Tell whether the relative path `name` stays in `folder`, and passes through no link."""
+    """Return whether the relative path `name` stays in `folder`, and passes through no link."""
     plain = not Path(name).is_absolute() and ".." not in Path(name).parts
     return plain and (folder / name).resolve() == folder.resolve() / name
 

@@ -106,7 +106,7 @@ class _Bounds:
         return sum((factor * self.count(*pair)[factor < 0] for pair, factor in factors.items()), Fraction(0))
 
     def leave_no_count(self, skills: list[int]) -> bool:
-        """Tell whether the first skill has no possible number of holders, or no overlap with the last."""
+        """Return whether the first skill has no possible number of holders, or no overlap with the last."""
         i, j = skills[0], skills[-1]
         if any(low > high for low, high in (self.count(i, i), self.count(i, j))):
             return True

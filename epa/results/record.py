@@ -146,7 +146,7 @@ def result_fields(record: Mapping[str, Any], trace: Floats) -> dict[str, Any]:
 
 
 def lists_file(record: Mapping[str, Any], name: str) -> bool:
-    """Tell whether the result was written with this file. If not, one in its folder is the user's."""
+    """Return whether the result was written with this file. If not, one in its folder is the user's."""
     return isinstance(files := record.get("files"), list) and name in files
 
 

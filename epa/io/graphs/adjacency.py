@@ -13,21 +13,21 @@ from epa.io.graphs.listing import (
     Collector,
     Listing,
     as_weights,
-    counted,
     from_entries,
     is_nonzero,
+    numbered_names,
     with_weights,
 )
 from epa.io.options import file_option
 from epa.io.tables.columns import Column
-from epa.io.tables.headers import below_titles, say_titles
+from epa.io.tables.headers import below_titles, log_titles
 from epa.io.tables.numbers import is_number
 from epa.io.tables.questions import ask
 from epa.io.tables.separators import SPACES
 from epa.io.tables.sheets import Row, Sheet, TextSheet
 
 _LEAD = re.compile(rb'(?m)^([ \t]*(?:"[^"\n]*"|[^\s:#%"]+))[ \t]*:(?=\s|$|[\d\[])')
-_JUDGED_LINES = 1000
+_SAMPLED_LINES = 1000
 # The two kinds of line in a multiline list: a node and a count; a neighbour, with attributes or alone.
 _COUNTED = re.compile(r"(.+)[ ,;\t](\d{1,9})")
 _NEIGHBOUR = re.compile(r"([^{]+)[ ,;\t]\{.*\}|([^\s,;|]+)")
@@ -47,7 +47,7 @@ def without_colons(sheet: Sheet) -> Sheet | None:
 
 
 def looks_like_lists(sheet: Sheet) -> bool:
-    """Tell adjacency lists from edges with further cells, such as weights. Ask where both would fit."""
+    """Return whether the rows are adjacency lists, and not edges with weights. Ask if both fit."""
     if isinstance(sheet, TextSheet) and any(line.startswith("# GMT ") for line in sheet.comments()):
         return True  # how NetworkX starts one
     rows = [row.cells for row in sheet.head]
@@ -100,9 +100,9 @@ def read_lists(sheet: Sheet, header: bool | None) -> Listing:
 
 
 def is_multiline(start: bytes) -> bool:
-    """Tell whether the start of a file fits a multiline list, and would not fit a plain one as well."""
-    lines = list(islice(_lines(start.decode(errors="ignore")), _JUDGED_LINES + 1))
-    is_whole, due = len(lines) <= _JUDGED_LINES and len(start) < 60_000, 0
+    """Return whether the start of a file fits a multiline list, and not also a plain one."""
+    lines = list(islice(_lines(start.decode(errors="ignore")), _SAMPLED_LINES + 1))
+    is_whole, due = len(lines) <= _SAMPLED_LINES and len(start) < 60_000, 0
     nodes, neighbours = set(), set()
     for _, line in lines if is_whole else lines[:-1]:
         if not (found := (_NEIGHBOUR if due else _COUNTED).fullmatch(line)):
@@ -141,7 +141,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def looks_like_matrix(sheet: Sheet) -> bool:
-    """Tell a matrix by the same names on both sides, or by a square of mostly 0 and 1."""
+    """Return whether the sheet has the same names on both sides, or is a square of mostly 0 and 1."""
     rows = below_titles(sheet.head)
     if _column_names(list(rows)):
         return True
@@ -158,9 +158,9 @@ def looks_like_matrix(sheet: Sheet) -> bool:
 
 def read_square(sheet: Sheet) -> Listing:
     top = below_titles(sheet.head)[0]
-    say_titles(sheet, top.number)
+    log_titles(sheet, top.number)
     labels = _column_names(list(below_titles(sheet.head)))
-    names = labels or (counted(len(top.cells), first=0) if is_number(top.cells[-1]) else top.cells)
+    names = labels or (numbered_names(len(top.cells), first=0) if is_number(top.cells[-1]) else top.cells)
     index = {name: position for position, name in enumerate(names)}
     first = top.number + (bool(labels) or names is top.cells)
     parts: list[tuple[int, int]] = []

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from epa.errors import InputError
-from epa.io.graphs.listing import Listing, counted, from_entries, labelled, with_weights
+from epa.io.graphs.listing import Listing, from_entries, labelled, numbered_names, with_weights
 from epa.io.tables.arrays import Arrays, choose_array, is_numeric, names_in
-from epa.io.tables.headers import some
+from epa.io.tables.headers import first_few
 from epa.limits import require_size
 
 _GRAPH = re.compile(r"(?i)network|net|graph|a|w|adj(acency)?(_?matrix)?|edges|edge_?(index|list)")
@@ -32,7 +32,7 @@ def read_array_graph(arrays: Arrays, name: str | None, source: str) -> Listing:
         others = [repr(key) for key in candidates if key != name and not _BY_NODE.fullmatch(key)]
         log.info(
             f"{source}: read the graph from the array {name!r}"
-            + f"; left unused: {some(others)}" * bool(others)
+            + f"; left unused: {first_few(others)}" * bool(others)
         )
     if _is_square(array) and not (_is_pairs(array) and "edge" in name):
         require_size(nodes=array.shape[0], source=source)
@@ -40,7 +40,9 @@ def read_array_graph(arrays: Arrays, name: str | None, source: str) -> Listing:
         if array.dtype.kind == "f" and (array != array).sum():
             raise InputError(f"{source}: the matrix {name!r} holds NaN; give 0 where there is no edge")
         rows, columns, weights = sparse.find(array.astype(np.float32) if array.dtype == np.float16 else array)
-        listing = from_entries(counted(array.shape[0], 0), np.column_stack([rows, columns]).astype(np.int32))
+        listing = from_entries(
+            numbered_names(array.shape[0], 0), np.column_stack([rows, columns]).astype(np.int32)
+        )
         listing = with_weights(listing, weights, source)
     else:
         is_index = array.shape[1] != 2 or (array.shape[0] == 2 and "index" in name)
@@ -73,7 +75,7 @@ def _from_pairs(pairs: Any, nodes: int, source: str) -> Listing:
     if not (np.isfinite(pairs).all() and (pairs == np.floor(pairs)).all()):
         raise InputError(f"{source}: the ends of the edges are not whole numbers; give the numbers of nodes")
     if pairs.size and pairs.min() >= 0 and int(pairs.max()) < nodes:
-        return Listing(counted(nodes, 0), pairs.astype(np.int32))
+        return Listing(numbered_names(nodes, 0), pairs.astype(np.int32))
     ids, ends = np.unique(pairs, return_inverse=True)
     require_size(nodes=len(ids), source=source)
     return Listing([str(int(node)) for node in ids.tolist()], ends.reshape(-1, 2).astype(np.int32))

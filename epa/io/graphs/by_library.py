@@ -6,7 +6,14 @@ import re
 import numpy as np
 
 from epa.errors import InputError
-from epa.io.graphs.listing import Collector, Listing, counted, from_entries, labelled_by_data, with_weights
+from epa.io.graphs.listing import (
+    Collector,
+    Listing,
+    from_entries,
+    labelled_by_data,
+    numbered_names,
+    with_weights,
+)
 from epa.io.tables.frames import cell_text
 from epa.limits import require_size
 
@@ -58,5 +65,5 @@ def read_matrix_market(data: bytes, source: str) -> Listing:
         raise InputError(f"{source} is not readable Matrix Market ({error}); give a whole file") from None
     entries.eliminate_zeros()
     pairs = np.column_stack([entries.row, entries.col]).astype(np.int32)
-    listing = from_entries(counted(nodes), pairs) if banner else Listing(counted(nodes), pairs)
+    listing = from_entries(numbered_names(nodes), pairs) if banner else Listing(numbered_names(nodes), pairs)
     return with_weights(listing, entries.data, source)

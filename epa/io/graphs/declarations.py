@@ -4,7 +4,7 @@ import logging
 import re
 from dataclasses import dataclass, replace
 
-from epa.io.graphs.listing import Listing, counted
+from epa.io.graphs.listing import Listing, numbered_names
 from epa.limits import require_size
 
 log = logging.getLogger("epa")
@@ -53,10 +53,12 @@ def as_declared(listing: Listing, declared: Declaration, source: str) -> Listing
     if len(names) < sum(declared.sides):
         if declared.bipartite:
             wanted = [
-                side + name for side, size in zip("LR", declared.sides, strict=True) for name in counted(size)
+                side + name
+                for side, size in zip("LR", declared.sides, strict=True)
+                for name in numbered_names(size)
             ]
         else:
-            wanted = counted(declared.sides[0], first=0 if "0" in present else 1)
+            wanted = numbered_names(declared.sides[0], first=0 if "0" in present else 1)
         if present <= set(wanted):
             names += [name for name in wanted if name not in present]
         else:

@@ -11,10 +11,10 @@ from epa.io.options import file_option
 from epa.io.tables.headers import (
     SEARCHED_ROWS,
     below_titles,
-    counts_rows,
-    fitted,
+    has_row_numbers,
+    header_titles,
     known_header,
-    say_titles,
+    log_titles,
     words,
 )
 from epa.io.tables.numbers import is_number
@@ -35,7 +35,7 @@ _ENDS = {  # in falling order of certainty
     "parent": "child",
     "user": "friend",
 }
-_FILLERS = r"node|vertex|user|person|id|name"
+_GENERIC_WORDS = r"node|vertex|user|person|id|name"
 _NUMBERED = re.compile(
     r"(?:node|vertex|user|person|id|name|member|actor|author|character|friend)+(?:[012ab]|one|two)(?:id)?"
 )
@@ -44,8 +44,8 @@ _NO_END = re.compile(r"|id|index|key|row|edge(id)?|label|type|kind|weight|value|
 _PERSONAL = re.compile(
     "(first|last|given|family|fore|sur|middle|f|l|vor|nach)name|last|e?mail(address)?|phone(number)?|age|gender"
 )
-_FEW_SHARED = 0.1  # the two ends of edges share more of their names than this, unless the graph has two modes
-_JUDGED_COLUMNS = 12
+_FEW_SHARED = 0.1  # the two ends of edges share more of their names than this, unless the graph is bipartite
+_SAMPLED_COLUMNS = 12
 _ARROWS = {"-", "--", "->", "→"}
 
 log = logging.getLogger("epa")
@@ -54,7 +54,7 @@ log = logging.getLogger("epa")
 def named_ends(titles: list[str]) -> tuple[int, int] | None:
     """Return the source and target columns if the header names them in a usual way."""
     keys = ["".join(words(title)) for title in titles]
-    for form in "{}", f"(?:{_FILLERS})*(?:{{}})(?:{_FILLERS})*":
+    for form in "{}", f"(?:{_GENERIC_WORDS})*(?:{{}})(?:{_GENERIC_WORDS})*":
         for source, targets in _ENDS.items():
             first = [i for i, key in enumerate(keys) if re.fullmatch(form.format(source), key)]
             second = [i for i, key in enumerate(keys) if re.fullmatch(form.format(targets), key)]
@@ -76,15 +76,16 @@ def edge_table(sheet: Sheet, header: bool | None, columns: Sequence[str | int] |
     rows = _below_text(below_titles(sheet.head))
     if top is None and (header or (header is None and (_is_from_pandas(rows) or _looks_like_header(rows)))):
         top = rows[0]
-    say_titles(sheet, (top or rows[0]).number)
+    log_titles(sheet, (top or rows[0]).number)
     width = max(2, *(len(row.cells) for row in rows))
     if top is None:
         return table_from(sheet, rows[0].number, width)
-    titles = fitted(top, sheet.head)
+    titles = header_titles(top, sheet.head)
     return table_from(sheet, top.number + 1, max(len(titles), 2), titles + [""] * (2 - len(titles)))
 
 
 def end_columns(table: Table, columns: Sequence[str | int] | None) -> tuple[int, int]:
+    """Return the source and target columns: those that the user chose, or else the likeliest."""
     if columns is not None:
         if isinstance(columns, str) or len(columns) != 2:
             raise InputError(f"{file_option('columns')} is {columns!r}; give two, the source and the target")
@@ -110,14 +111,14 @@ def end_columns(table: Table, columns: Sequence[str | int] | None) -> tuple[int,
 
 
 def _require_edges(table: Table, free: list[int], keys: list[str]) -> None:
-    """Ask, unless the cells of the first two `free` columns bear out that they are the ends of edges."""
+    """Ask for the columns, unless the cells of the first two `free` ones look like the ends of edges."""
     if keys[:2] == ["id", "label"] and not table[0].repeats() and len(free) < 3:
         raise InputError(f"{table.source} is a table of nodes, as Gephi exports it; give the table of edges")
     if any(keys[column] in ("weight", "time", "timestamp", "date") for column in free[:2]):
         raise ask_for_ends(table, (free[0], free[1]), (free[0], free[1]))
     if len(free) == 2 and not any(_PERSONAL.fullmatch(keys[column]) for column in free):
         return
-    names = {column: set(table[column].values) - {""} for column in free[:_JUDGED_COLUMNS]}
+    names = {column: set(table[column].values) - {""} for column in free[:_SAMPLED_COLUMNS]}
 
     def are_linked(one: int, other: int) -> bool:
         return len(names[one] & names[other]) > _FEW_SHARED * min(len(names[one]), len(names[other]))
@@ -150,7 +151,7 @@ def _unnamed_ends(table: Table) -> tuple[int, int]:
 
 
 def _only_titles_above(header: Row, rows: Sequence[Row]) -> bool:
-    """Tell a header from a later edge between two nodes that are called, say, start and end."""
+    """Return whether `header` is one, and not an edge between nodes that are called, say, start and end."""
     later = {
         cell
         for row in rows
@@ -171,12 +172,12 @@ def _below_text(rows: Sequence[Row]) -> Sequence[Row]:
     if first == 0 or not all(numeric[first:]) or len(rows) < 3 * first:
         return rows
     lacking = len(rows[first].cells) - len(rows[first - 1].cells)  # R has no title for its numbers of rows
-    is_header = lacking == 0 or (lacking == 1 < len(rows[first - 1].cells) and counts_rows(rows[first:]))
+    is_header = lacking == 0 or (lacking == 1 < len(rows[first - 1].cells) and has_row_numbers(rows[first:]))
     return rows[first - is_header :]
 
 
 def _is_from_pandas(rows: Sequence[Row]) -> bool:
-    """Tell the header 0,1 from an edge, where the nodes are not numbers or a weight shows it."""
+    """Return whether a first row 0,1 is surely a header: the nodes are words, or the weights show it."""
     titles, below = rows[0].cells, [row.cells for row in rows[1:]]
     if len(titles) < 2 or titles != list(map(str, range(len(titles)))) or {*map(len, below)} != {len(titles)}:
         return False
@@ -186,6 +187,7 @@ def _is_from_pandas(rows: Sequence[Row]) -> bool:
 
 
 def _looks_like_header(rows: Sequence[Row]) -> bool:
+    """Return whether the first row is a header: it has usual titles, or words above columns of numbers."""
     titles, below = rows[0].cells, [row.cells for row in rows[1:]]
     if not below or {cell for cells in below for cell in cells[:2]} & set(titles[:2]) - {""}:
         return titles[:3] == ["", "0", "1"]  # from a DataFrame without names

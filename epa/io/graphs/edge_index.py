@@ -17,7 +17,7 @@ log = logging.getLogger("epa")
 
 
 def is_surely_edge_index(sheet: Sheet) -> bool:
-    """Tell two rows of whole numbers that are too long for two edges. Each may start with a label."""
+    """Return whether there are two rows of whole numbers, too long to be edges. Each may have a label."""
     rows = _two_rows(sheet)
     return rows is not None and len(rows[0]) > _EDGE_CELLS and _are_numbered(rows)
 
@@ -27,7 +27,7 @@ def _are_numbered(rows: list[list[str]]) -> bool:
 
 
 def looks_like_edge_index(sheet: Sheet) -> bool:
-    """Tell two long rows of whole numbers, or of shared names. Ask where they could be two edges."""
+    """Return whether there are two long rows of numbers or shared names. Ask if they could be edges."""
     rows = _two_rows(sheet)
     if rows is None:
         return False

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from epa.arrays import Nodes
 from epa.errors import InputError
 from epa.io.graphs.edge_columns import end_columns, named_ends
-from epa.io.graphs.listing import Listing, counted, is_symmetric
+from epa.io.graphs.listing import Listing, is_symmetric, numbered_names
 from epa.io.graphs.not_edges import require_ends
 from epa.io.options import file_option
-from epa.io.tables.columns import Column, joined
-from epa.io.tables.headers import TOTAL, some, words
+from epa.io.tables.columns import Column, with_shared_codes
+from epa.io.tables.headers import TOTAL, first_few, words
 from epa.io.tables.numbers import is_number, without_point
 from epa.io.tables.questions import ask
 from epa.io.tables.separators import SPACES
@@ -23,7 +23,7 @@ from epa.io.tables.sheets import TextSheet
 from epa.io.tables.table import Table
 from epa.limits import require_size
 
-_SHORT_LIST = 10  # so few edges may be typed in any order
+_SHORT_LIST = 10  # a list this short may have been typed by hand, in any order
 
 log = logging.getLogger("epa")
 
@@ -41,11 +41,11 @@ def read_edges(
     if bipartite:
         sources, targets = sources.mapped(lambda s: s and f"L{s}"), targets.mapped(lambda t: t and f"R{t}")
     rows = _edge_rows(table, sources, targets, (first, second))
-    *ends, names = joined(sources.take(rows), targets.take(rows))
+    *ends, names = with_shared_codes(sources.take(rows), targets.take(rows))
     pairs = np.column_stack(ends)
     whole = (pairs != (names.index("") if "" in names else -1)).all(axis=1)
     if not whole.all():
-        _say_lone_nodes(table, rows[~whole])
+        _log_lone_nodes(table, rows[~whole])
     if len(pairs) and not whole.any():
         raise InputError(f"{table.source} has one name on each line; give two for each edge, such as 'a,b'")
     names, pairs = _in_order_of_appearance(names, pairs)
@@ -56,8 +56,8 @@ def read_edges(
     listing = Listing(names, pairs[whole], directed, edge_data=partial(table.take, rows))
     listing.used_columns = {first, second, *range(first, second * (table.header is None)), *typed}
     if table.header is None and not is_certain and len(listing.pairs) > 1:
-        listing = _judge_first_row(listing, table)
-    _say_odd_names(listing.names, table.source)
+        listing = _check_first_row(listing, table)
+    _log_odd_names(listing.names, table.source)
     return listing
 
 
@@ -101,13 +101,13 @@ def _edge_rows(table: Table, sources: Column, targets: Column, ends: tuple[int, 
     return np.flatnonzero(kept)
 
 
-def _say_lone_nodes(table: Table, rows: NDArray[np.intp]) -> None:
+def _log_lone_nodes(table: Table, rows: NDArray[np.intp]) -> None:
     more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
     log.warning(f"{table.place(rows[0])}{more} names only one node; kept the node, without an edge")
 
 
 def _in_order_of_appearance(names: list[str], pairs: Nodes) -> tuple[list[str], Nodes]:
-    """Renumber the nodes as a reader meets them, leaving out the empty name."""
+    """Number the nodes in the order in which the file first names them, leaving out the empty name."""
     firsts = np.full(len(names), pairs.size, np.int32)
     np.minimum.at(firsts, pairs.ravel(), np.arange(pairs.size, dtype=np.int32))
     if "" in names:
@@ -137,15 +137,15 @@ def ask_for_header(place: str, row: str, why: str) -> InputError:
     return ask(place, f"{row[:60]!r} may be a header, since {why}", choices)
 
 
-def _judge_first_row(listing: Listing, table: Table) -> Listing:
+def _check_first_row(listing: Listing, table: Table) -> Listing:
     """Drop a first row that gives the numbers of nodes and edges. Ask about one that may be a header."""
     first, rest = [listing.names[node] for node in listing.pairs[0]], listing.pairs[1:]
     shown = f"{table.place(0)}: read {' '.join(first)!r} as"
     if first == ["0", "1"]:
-        _doubt_zero_one(listing, table)
+        _check_pandas_header(listing, table)
     if all(name.isdecimal() and len(name) < 10 for name in first) and int(first[1]) == len(rest):
         names, pairs = _in_order_of_appearance(list(listing.names), rest)
-        ids = counted(min(int(first[0]), 2 * len(names)), first=0 if "0" in names else 1)
+        ids = numbered_names(min(int(first[0]), 2 * len(names)), first=0 if "0" in names else 1)
         if len(ids) == int(first[0]) and set(names) <= set(ids):
             if first[1] not in ids:
                 log.info(f"{shown} the numbers of nodes and edges")
@@ -162,11 +162,11 @@ def _judge_first_row(listing: Listing, table: Table) -> Listing:
     return listing
 
 
-def _doubt_zero_one(listing: Listing, table: Table) -> None:
-    """pandas writes the header 0,1 above columns without names.
+def _check_pandas_header(listing: Listing, table: Table) -> None:
+    """Ask or warn about a first row 0,1, which pandas writes above columns without names.
 
-    As an edge, its nodes would come again, it would start a list that is in some order, and it would be
-    listed both ways if all the others are.
+    It is probably an edge if its nodes occur again, if it starts a sorted list, and if it is listed both ways
+    whenever the others are.
     """
     rest, nodes = listing.pairs[1:], len(listing.names)
     has_zero, has_one = (bool((rest == node).any()) for node in listing.pairs[0])
@@ -189,7 +189,7 @@ def _doubt_zero_one(listing: Listing, table: Table) -> None:
         (log.info if has_zero and has_one else log.warning)(note)
 
 
-def _say_odd_names(names: Sequence[str], source: str) -> None:
+def _log_odd_names(names: Sequence[str], source: str) -> None:
     """Warn of a few words among numbered nodes: a missing value, a footer, a second header."""
     odd = []
     for name in names:
@@ -199,7 +199,7 @@ def _say_odd_names(names: Sequence[str], source: str) -> None:
                 return
     if odd:
         log.warning(
-            f"{source}: all nodes are numbers except {some(odd)}; remove those rows if they are no edges"
+            f"{source}: all nodes are numbers except {first_few(odd)}; remove those rows if they are no edges"
         )
 
 

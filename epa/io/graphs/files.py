@@ -25,7 +25,7 @@ from epa.io.tables.arrays import read_arrays
 from epa.io.tables.columns import Column
 from epa.io.tables.csv_text import time_cells, write_columns
 from epa.io.tables.frames import from_parquet
-from epa.io.tables.headers import known_header, some, words
+from epa.io.tables.headers import first_few, known_header, words
 from epa.io.tables.json_text import parsed_json
 from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import NOT_POSITIVE
@@ -130,11 +130,11 @@ def read_graph_file(
     require_size(nodes=len(listing.names), edges=len(listing.pairs), source=str(path))
     if not listing.names:
         raise InputError(f"{path} has no nodes or edges; give at least one edge")
-    graph = _settled(listing, directed)
+    graph = _graph_from(listing, directed)
     graph.origin = {"file": str(path), "format": format}
     warn_of_lookalikes(listing.names, "nodes", str(path))
-    _say_dropped(graph, str(path), may_be_directed=directed is None and listing.directed is None)
-    _say_unused(listing, times)
+    _log_dropped(graph, str(path), may_be_directed=directed is None and listing.directed is None)
+    _log_unused(listing, times)
     return graph, listing
 
 
@@ -161,7 +161,7 @@ def _read_listing(path: PathLike, reading: GraphReading) -> tuple[str, Listing]:
     data = as_utf8(data, source, encoding, has_flags=True)
     if format is None and (document := parsed_json(data, source)) is not None:
         return "json", read_json(document, source)
-    format = format or _shown_format(data, plain_suffix(path), source)
+    format = format or _detected_format(data, plain_suffix(path), source)
     if format == "multiline-adjacency-list":
         return format, adjacency.read_multiline(data, source)
     if format in _READERS:
@@ -175,7 +175,7 @@ def _read_listing(path: PathLike, reading: GraphReading) -> tuple[str, Listing]:
     return _read_sheet(TextSheet(source, data), format, columns, header)
 
 
-def _shown_format(data: bytes, suffix: str, source: str) -> str | None:
+def _detected_format(data: bytes, suffix: str, source: str) -> str | None:
     refuse_foreign_graph(data, suffix, source)
     if adjacency.is_multiline(start := data[:65536]):
         return "multiline-adjacency-list"
@@ -191,10 +191,14 @@ def _read_sheet(
         return "edges", as_declared(Listing([], np.empty((0, 2), np.int32)), declared, sheet.source)
     if format in (None, "adjacency-list") and (plain := adjacency.without_colons(sheet)):
         sheet, format = plain, "adjacency-list"
-    is_open = format is None and columns is None and header is None
+    is_unspecified = format is None and columns is None and header is None
     if format is None and columns is None and header is not None and is_surely_edge_index(sheet):
         format = "edge-index"
-    if is_open and not declared and not known_header(sheet, lambda cells: bool(named_ends(cells[:50]))):
+    if (
+        is_unspecified
+        and not declared
+        and not known_header(sheet, lambda cells: bool(named_ends(cells[:50])))
+    ):
         if looks_like_edge_index(sheet):
             format = "edge-index"
         elif adjacency.looks_like_matrix(sheet):
@@ -210,7 +214,7 @@ def _read_sheet(
     if format == "adjacency-list":
         return format, as_declared(adjacency.read_lists(sheet, header), declared, sheet.source)
     table = edge_table(sheet, header, columns)
-    if is_open and isinstance(sheet, TextSheet) and len(table):
+    if is_unspecified and isinstance(sheet, TextSheet) and len(table):
         require_one_word_names(sheet, int(table.numbers[0]))
     listing = read_edges(
         table, columns, bipartite=declared.bipartite, is_certain=bool(declared) or header is False
@@ -218,7 +222,7 @@ def _read_sheet(
     return "edges", as_declared(listing, declared, sheet.source)
 
 
-def _settled(listing: Listing, directed: bool | None) -> Graph:
+def _graph_from(listing: Listing, directed: bool | None) -> Graph:
     """Build the graph. Among arcs, an edge that is declared to go both ways becomes two arcs."""
     arcs, pairs = np.asarray(False if listing.directed is None else listing.directed), listing.pairs
     if directed is None:
@@ -233,7 +237,7 @@ def _settled(listing: Listing, directed: bool | None) -> Graph:
     return graph
 
 
-def _say_dropped(graph: Graph, source: str, *, may_be_directed: bool) -> None:
+def _log_dropped(graph: Graph, source: str, *, may_be_directed: bool) -> None:
     counts = (graph.dropped_loops, "self-loop"), (graph.dropped_duplicates, "duplicate edge")
     if dropped := [f"{count:,} {what}{'s' * (count != 1)}" for count, what in counts if count]:
         hint = (
@@ -244,7 +248,7 @@ def _say_dropped(graph: Graph, source: str, *, may_be_directed: bool) -> None:
         log.info(f"{source}: dropped {' and '.join(dropped)}{hint}")
 
 
-def _say_unused(listing: Listing, times: TimeReading | None) -> None:
+def _log_unused(listing: Listing, times: TimeReading | None) -> None:
     """Name the edges' further values, and warn of weights that may mean that there is no edge."""
     if listing.edge_data is None:
         return
@@ -260,7 +264,7 @@ def _say_unused(listing: Listing, times: TimeReading | None) -> None:
         weighted = [column for column in unused if _WEIGHT.fullmatch("".join(words(table.header[column])))]
         shown = [table.title(column) for column in unused]
     if unused:
-        log.info(f"{table.source}: the graph has only the ends of the edges; left unused: {some(shown)}")
+        log.info(f"{table.source}: the graph has only the ends of the edges; left unused: {first_few(shown)}")
     for column in weighted:
         if len(rows := np.flatnonzero(table.matches(column, NOT_POSITIVE))):
             log.warning(

@@ -44,7 +44,7 @@ def refuse_foreign_graph(data: bytes, suffix: str, source: str) -> None:
 
 
 def _is_metis(data: bytes) -> bool:
-    """Tell the numbers of nodes and edges, and then a line of neighbours for each node."""
+    """Return whether the file has the numbers of nodes and edges, and then each node's neighbours."""
     if not (sizes := _METIS_SIZES.match(data)):
         return False
     nodes, edges = int(sizes[1]), int(sizes[2])

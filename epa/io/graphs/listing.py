@@ -1,4 +1,4 @@
-"""What a graph file lists, before its direction is settled and its loops and repeats are dropped."""
+"""What a graph file lists, before its direction is decided and its loops and repeats are dropped."""
 
 import html
 import logging
@@ -130,7 +130,7 @@ def with_weights(listing: Listing, weights: NDArray[Any], source: str) -> Listin
 
 
 def labelled(listing: Listing, labels: Mapping[str, str | None], source: str) -> Listing:
-    """Name nodes by their labels if that tells them apart."""
+    """Name the nodes by their labels, if no two have the same."""
     names = [labels.get(name) or name for name in listing.names]
     if len(set(names)) < len(names):
         log.info(f"{source}: some nodes share a label, so all are named by their ids")
@@ -158,9 +158,9 @@ def from_entries(names: Sequence[str], pairs: Nodes) -> Listing:
 
 
 def is_symmetric(pairs: Nodes) -> bool:
-    """Tell whether each pair is listed both ways."""
+    """Return whether each pair is listed both ways."""
     rows, columns = pairs.astype(np.int64).T
-    if rows.sum() != columns.sum():  # spares most lists the sorting
+    if rows.sum() != columns.sum():  # a quick test that saves sorting most lists
         return False
     return np.array_equal(np.sort(rows << 32 | columns), np.sort(columns << 32 | rows))
 
@@ -169,5 +169,5 @@ def is_nonzero(text: str) -> bool:
     return text.lstrip("+-").lower().partition("e")[0].strip("0.,") != ""
 
 
-def counted(nodes: int, first: int = 1) -> list[str]:
+def numbered_names(nodes: int, first: int = 1) -> list[str]:
     return list(map(str, range(first, first + nodes)))

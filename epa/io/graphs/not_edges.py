@@ -4,16 +4,17 @@ import re
 
 from epa.errors import InputError
 from epa.io.options import file_option
-from epa.io.tables.headers import counts_rows, some
+from epa.io.tables.headers import has_row_numbers
 from epa.io.tables.numbers import is_number, without_point
+from epa.io.tables.questions import samples
 from epa.io.tables.separators import SPACES
 from epa.io.tables.sheets import TextSheet
 from epa.io.tables.table import Table
 from epa.spelling import spelled
 
-_FEW_ROWS = 10  # fewer show too little to overrule the plain reading
+_FEW_ROWS = 10  # a shorter table is too little evidence to refuse it
 _RATINGS = 5  # a column with so few numbers may be ratings, which equal some nodes by chance
-_JUDGED_NAMES = 100_000
+_SAMPLED_NAMES = 100_000
 _HAS_DIGIT = re.compile(r"\d")
 _OPENS_LIST = re.compile(r"(?:tensor|array)?[(\[{]+\s*['\"\d][^)\]}]*")
 
@@ -48,7 +49,9 @@ def require_ends(table: Table, first: int, second: int) -> None:
     # A time or a row's number may stand before the ends, and a relation between them.
     is_evidence = len(third) > _RATINGS or not any(map(is_number, third))
     is_numbered = (
-        len(table) > 2 * _RATINGS and counts_rows(table.sheet.head) and len(sources) > len(targets | third)
+        len(table) > 2 * _RATINGS
+        and has_row_numbers(table.sheet.head)
+        and len(sources) > len(targets | third)
     )
     if table.header is None and is_evidence and (is_numbered or _overlap(sources, targets) < 0.05):
         for column, names in (first, sources), (second, targets):
@@ -58,10 +61,7 @@ def require_ends(table: Table, first: int, second: int) -> None:
 
 def ask_for_ends(table: Table, doubted: tuple[int, int], likely: tuple[int, int]) -> InputError:
     """Show the first columns, and how to choose the `likely` ends."""
-    shown = [
-        f"\n  {table.title(column)}: {some([repr(text[:40]) for text in table[column].values if text], 3)}"
-        for column in range(min(table.width, 12))
-    ]
+    shown = [f"\n  {table.title(column)}: {samples(table, column)}" for column in range(min(table.width, 12))]
     return InputError(
         f"{table.source}: the columns {' and '.join(map(table.title, doubted))} do not look like the two "
         f"ends of edges; choose two, as in {ends_option(likely[0] + 1, likely[1] + 1)}:{''.join(shown)}"
@@ -104,7 +104,7 @@ def _require_single_nodes(table: Table, sources: set[str], column: int) -> None:
 
 
 def _names(table: Table, column: int) -> set[str]:
-    return set(table[column].values[:_JUDGED_NAMES]) - {""}
+    return set(table[column].values[:_SAMPLED_NAMES]) - {""}
 
 
 def _is_binary(cells: set[str]) -> bool:

@@ -14,10 +14,10 @@ from epa.errors import InputError
 from epa.io.graphs.listing import (
     Listing,
     as_weights,
-    counted,
     from_entries,
     is_nonzero,
     labelled,
+    numbered_names,
     unescaped,
     with_weights,
 )
@@ -52,7 +52,7 @@ def read_pajek(data: bytes, source: str) -> Listing:
             break
         if kind == "vertices":
             labels, modes = _vertices(sheet, sizes), sizes
-            names = counted(sizes[0])
+            names = numbered_names(sizes[0])
         elif kind in ("arcs", "edges", "arcslist", "edgeslist", "matrix") and names is not None:
             if kind == "matrix":
                 listing = from_entries(names, _matrix(sheet, len(names), modes))

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from epa.errors import InputError
-from epa.io.tables.headers import SEARCHED_ROWS, TOTAL, counts_rows, say_skipped, say_titles, words
+from epa.io.tables.headers import SEARCHED_ROWS, TOTAL, has_row_numbers, log_skipped, log_titles, words
 from epa.io.tables.numbers import is_number
 from epa.io.tables.separators import SPACES
 from epa.io.tables.sheets import Row, Sheet, TextSheet
@@ -40,7 +40,7 @@ def is_unknown(cell: str) -> bool:
 
 
 def require_aligned(sheet: Sheet, square: list[Row], width: int) -> None:
-    """Refuse a line of fewer than `width` cells, unless it is plain that those at its end are missing."""
+    """Refuse a line of fewer than `width` cells, unless the missing ones are clearly those at its end."""
     if not isinstance(sheet, TextSheet) or all(row.cells[-1] for row in square):
         return
     widths = {row.number: len(row.cells) for row in sheet.raw_rows()}
@@ -61,7 +61,7 @@ def _named_on_both_sides(sheet: Sheet, rows: list[Row]) -> Layout | None:
         below = rows[position + 1 :]
         for titles in header.cells, ["", *header.cells]:  # R leaves the corner out
             if (label := _label_column(titles, below)) is not None:
-                say_titles(sheet, header.number)
+                log_titles(sheet, header.number)
                 return _by_name(sheet, titles, below, label)
     return None
 
@@ -99,7 +99,7 @@ def _label_column(titles: list[str], below: list[Row]) -> int | None:
 
 
 def _are_titles(titles: list[str], labels: list[str]) -> bool:
-    """Tell a header from a row of numbers that happen to recur in the first column."""
+    """Return whether a row is a header, and not numbers that happen to recur in the first column."""
     known = set(labels)
     return not all(is_number(title) or is_unknown(title) for title in titles) or known == set(
         filter(None, titles)
@@ -129,7 +129,7 @@ def _by_name(sheet: Sheet, titles: list[str], below: list[Row], label: int) -> L
                 f"{sheet.place(row.number)}: the row {name!r} has no column of that name; "
                 "name the same skills on rows and columns"
             )
-    say_skipped(sheet, notes, "a total or a note")
+    log_skipped(sheet, notes, "a total or a note")
     width = max([len(titles), *(len(row.cells) for row in rows.values())])
     titles = titles + [""] * (width - len(titles))
     columns = [c for c in range(width) if c != label and fold(titles[c]) in rows]
@@ -180,7 +180,7 @@ def _by_position(sheet: Sheet, rows: list[Row], has_blanks: bool) -> Layout:
                 "name the same skills on rows and columns"
             )
         names, above = names or titles[-len(data) :], above[:-1]
-    say_skipped(sheet, above + rows[numbered[-1] + 1 :], "a title or a note")
+    log_skipped(sheet, above + rows[numbered[-1] + 1 :], "a title or a note")
     return Layout(data, names, len(data) + leading)
 
 
@@ -189,7 +189,7 @@ def _row_names(data: list[Row], titles: list[str]) -> tuple[list[str] | None, bo
     firsts, width = [row.cells[0] for row in data], max(len(row.cells) for row in data)
     has_corner = len(titles) > 1 and not words(titles[0])
     is_past_header = len(titles) == width - 1 > 1 and all(map(_DEFAULT_TITLE.fullmatch, titles))
-    if counts_rows(data) and (width == len(data) + 1 > 2 or has_corner or is_past_header):
+    if has_row_numbers(data) and (width == len(data) + 1 > 2 or has_corner or is_past_header):
         return None, True
     if any(map(is_number, firsts)) or (all(map(is_unknown, firsts)) and width <= len(data)):
         return None, False
@@ -197,7 +197,7 @@ def _row_names(data: list[Row], titles: list[str]) -> tuple[list[str] | None, bo
 
 
 def _is_numbered_again(data: list[Row], titles: list[str]) -> bool:
-    """Tell whether a table was read with its row numbers as a column, and then saved with new ones."""
+    """Return whether a table has two columns of row numbers, from being loaded and saved once more."""
     return len(titles) == len(data) + 2 and all(row.cells[1:2] == row.cells[:1] for row in data)
 
 

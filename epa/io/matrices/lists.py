@@ -4,7 +4,7 @@ import re
 
 from epa.errors import InputError
 from epa.io.matrices.layout import Layout, is_unknown
-from epa.io.tables.headers import TOTAL, below_titles, counts_rows, fitted, say_skipped, words
+from epa.io.tables.headers import TOTAL, below_titles, has_row_numbers, header_titles, log_skipped, words
 from epa.io.tables.numbers import is_number
 from epa.io.tables.sheets import Row, Sheet
 from epa.limits import require_size
@@ -38,7 +38,7 @@ def frequency_layout(sheet: Sheet, rows: list[Row]) -> Layout | None:
             f"{sheet.place(long.number)} has more cells than the header; put quotes around a name or a "
             "number that contains the separator"
         )
-    say_skipped(sheet, skipped, "a title or a total")
+    log_skipped(sheet, skipped, "a title or a total")
     require_size(skills=len(body), source=sheet.source)
     sign = "%" if titles[column:] and _PERCENT.search(titles[column]) else ""
     square = []
@@ -62,9 +62,12 @@ def pair_rows(rows: list[Row]) -> list[Row] | None:
 
 
 def _is_header(rows: list[Row]) -> bool:
-    """pandas' `stack` calls the column of numbers 0, so there the numbered rows below have to tell."""
+    """Return whether the first row is a header.
+
+    pandas' `stack` gives the column of numbers the title 0, so in that case the row numbers below decide.
+    """
     cells = rows[0].cells
-    is_stacked = len(cells) == 4 and (cells[0], cells[3]) == ("", "0") and counts_rows(rows[1:])
+    is_stacked = len(cells) == 4 and (cells[0], cells[3]) == ("", "0") and has_row_numbers(rows[1:])
     return is_stacked or not any(is_number(cell) or is_unknown(cell) for cell in cells[-1:])
 
 
@@ -73,10 +76,10 @@ def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row], list[Row]]:
     body = list(below_titles(rows)) if rows else []
     skipped, titles = rows[: len(rows) - len(body)], []
     if body and _is_header(body):
-        titles, body = fitted(body[0], body) if counts_rows(body[1:]) else body[0].cells, body[1:]
+        titles, body = header_titles(body[0], body) if has_row_numbers(body[1:]) else body[0].cells, body[1:]
     if body and TOTAL.fullmatch(body[-1].cells[0]):
         skipped, body = [*skipped, body[-1]], body[:-1]
     is_indexed = len(titles) > 2 and not words(titles[0]) and all(len(row.cells) > 1 for row in body)
-    if is_indexed and counts_rows(body) and not any(is_number(row.cells[1]) for row in body):
+    if is_indexed and has_row_numbers(body) and not any(is_number(row.cells[1]) for row in body):
         return titles[1:], [Row(number, cells[1:]) for number, cells in body], skipped
     return titles, body, skipped

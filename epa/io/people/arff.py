@@ -18,7 +18,7 @@ from epa.io.atomic import PathLike
 from epa.io.graphs.listing import unescaped
 from epa.io.people.marks import is_mark
 from epa.io.tables.columns import Column
-from epa.io.tables.headers import some
+from epa.io.tables.headers import first_few
 from epa.io.tables.questions import columns_option
 from epa.io.tables.sheets import Sheet, tidy
 from epa.io.tables.table import Table
@@ -150,7 +150,7 @@ def _labels(path: PathLike, relation: str, attributes: list[_Attribute]) -> list
     left = [repr(attributes[column].name) for column in sorted(set(columns).difference(labels))]
     log.info(
         f"{path}: took {len(labels):,} attributes as the labels, {why}"
-        + f"; left out {some(left, 3)}" * bool(left)
+        + f"; left out {first_few(left, 3)}" * bool(left)
     )
     return labels
 
@@ -167,7 +167,7 @@ def _mulan_labels(xml: Path, titles: list[str]) -> list[int]:
     labels = [tidy(unescaped(name)) for _, name in re.findall(r"""<label\s+name=(["'])(.*?)\1""", text)]
     index = {title: column for column, title in enumerate(titles)}
     if not labels or not index.keys() >= set(labels):
-        absent = some([repr(name) for name in labels if name not in index], 3)
+        absent = first_few([repr(name) for name in labels if name not in index], 3)
         what = f"labels that are no attributes ({absent})" if labels else "no label"
         raise InputError(f"{xml} names {what}; choose the labels with {columns_option()}")
     return [index[name] for name in dict.fromkeys(labels)]

@@ -12,9 +12,9 @@ from epa.errors import InputError
 from epa.io.people.lists import is_literal, items_recur
 from epa.io.people.marks import is_filler
 from epa.io.people.request import AttributeChoice, Request
-from epa.io.people.titles import Identifies, identifies
+from epa.io.people.titles import PersonTitle, person_title
 from epa.io.tables.columns import Column
-from epa.io.tables.headers import some, words
+from epa.io.tables.headers import first_few, words
 from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import decimal_marks, is_number, to_float, without_point
 from epa.io.tables.questions import attribute_option, columns_option, samples
@@ -78,7 +78,7 @@ def _attribute(
     cells = table[column].mapped(
         lambda text: "" if text in absent or (missing and without_point(text) in absent) else text
     )
-    found = _Cells(_one_each(table, column, cells, who, people), table, column, choice)
+    found = _Cells(_cell_of_each_person(table, column, cells, who, people), table, column, choice)
     if not found.texts:
         raise InputError(f"{found} has no values; choose another with {attribute_option()}")
     decimals = _plain_decimals(found.cells)
@@ -92,7 +92,7 @@ def _attribute(
         reading, other = f"a category with {len(attribute.categories or ())} values", "number"
     if lacking := people - found.people:
         shown = sorted(absent.intersection(table[column].values) - {""})
-        reading += f", which {lacking:,} lack" + f" ({some([*map(repr, shown)], 3)})" * bool(shown)
+        reading += f", which {lacking:,} lack" + f" ({first_few([*map(repr, shown)], 3)})" * bool(shown)
     if choice.kind is None and all(map(_is_whole, found.texts)) and 2 < len(found.texts) <= MAX_CATEGORIES:
         reading += f"; if it is a {other}, give {found.as_kind(other)}"
     log.info(f"{found} is read as {reading}")
@@ -108,13 +108,13 @@ def _plain_decimals(cells: Column) -> Floats | None:
 
 
 def _no_values(texts: list[str], kind: str | None) -> set[str]:
-    """Among numbers, a dash or "unknown" is no value either."""
+    """Return the texts that mean a missing value. Among numbers, a dash and "unknown" do too."""
     others = [text for text in texts if not text or not (_DECIMAL.fullmatch(text) or is_number(text))]
     is_numeric = kind != "category" and len(others) < len(texts) and all(map(is_filler, others))
     return {text for text in texts if text.casefold() in _NO_VALUE}.union(others if is_numeric else ())
 
 
-def _one_each(table: Table, column: int, cells: Column, who: Nodes, people: int) -> Column:
+def _cell_of_each_person(table: Table, column: int, cells: Column, who: Nodes, people: int) -> Column:
     """Return each person's cell. Somebody with several rows may leave it empty in some of them."""
     rows = np.flatnonzero(cells.where(bool) & (who >= 0))
     first_row = np.full(people, len(table))
@@ -141,7 +141,7 @@ def _refuse_ids(found: _Cells, name: str) -> None:
         return
     if all(map(_is_whole, texts)):
         numbers = [int(without_point(text)) for text in texts]
-        if max(numbers) - min(numbers) >= 1.1 * len(numbers) and identifies(name) < Identifies.ID:
+        if max(numbers) - min(numbers) >= 1.1 * len(numbers) and person_title(name) < PersonTitle.ID:
             return
         fix = f"if it is a quantity, give {found.as_kind('number')}"
     elif 2 * sum(map(is_number, texts)) > len(texts):

@@ -21,7 +21,7 @@ from epa.io.people.request import Request
 from epa.io.people.roles import find_roles, person_beside_attributes
 from epa.io.people.skill_columns import Selection, select_columns
 from epa.io.people.surveys import without_extra_headers
-from epa.io.people.titles import Identifies, identifies, is_amount, names
+from epa.io.people.titles import PersonTitle, is_amount, person_title, skill_title
 from epa.io.tables.arrays import UNNAMED, Arrays, read_arrays
 from epa.io.tables.frames import from_frame, from_parquet
 from epa.io.tables.headers import below_titles
@@ -35,7 +35,7 @@ from epa.io.tables.table import Table, open_sheet
 from epa.io.tables.text import read_bytes
 from epa.spelling import option
 
-_MANY_SKILLS = 5  # for each person: more suggest a table that lies on its side
+_MANY_SKILLS = 5  # per person; with more, rows and columns may be swapped
 
 log = logging.getLogger("epa")
 
@@ -109,8 +109,8 @@ def people_of(file: PeopleFile, request: Request) -> People:
     if isinstance(file.content, Sheet):
         found = _from_sheet(file.content, request)
     elif isinstance(file.content, Table):
-        is_open = not request.columns and not request.attributes and request.form in (None, "wide")
-        found = _from_table(file.content, request, file.find_labels() if is_open else None)
+        is_unspecified = not request.columns and not request.attributes and request.form in (None, "wide")
+        found = _from_table(file.content, request, file.find_labels() if is_unspecified else None)
     else:
         found = people_in_arrays(file.content, file.source, request)
     log.info(f"{found.source}: read as {found.reading}")
@@ -150,13 +150,13 @@ def _from_table(table: Table, request: Request, labels: list[int] | None = None)
     if not len(table) and table.header and request.may_be_empty and not request.attributes:
         return replace(without_skills(table.source, "a table without rows", 0, [], {}), form="long")
     table, options = without_extra_headers(only_people(table))
-    seen = Evidence(table, options, request.missing or ())
+    evidence = Evidence(table, options, request.missing or ())
     person = None if request.person in (None, "") else table.find(request.person or 0)
     taken = {table.find(choice.column) for choice in request.attributes}
     if taken and not request.columns:
-        person = person_beside_attributes(seen, taken) if request.person is None else person
+        person = person_beside_attributes(evidence, taken) if request.person is None else person
         if skills := [
-            table.title(c) for c, title in enumerate(seen.titles) if names(title) and c not in taken
+            table.title(c) for c, title in enumerate(evidence.titles) if skill_title(title) and c not in taken
         ]:
             log.info(
                 f"{table.source}: took no skills; to take {skills[0]}, choose it with {columns_option()}"
@@ -165,28 +165,28 @@ def _from_table(table: Table, request: Request, labels: list[int] | None = None)
     if request.times and request.times.time_column and not table.header:
         taken.add(table.find(request.times.time_column))
     if not request.columns:
-        _refuse_other_tables(seen)
-    chosen = Selection(labels) if labels else select_columns(seen, request.columns, person)
-    if not chosen.is_by_pattern:  # a title that says its option is the skill's name as it stands
+        _refuse_other_tables(evidence)
+    chosen = Selection(labels) if labels else select_columns(evidence, request.columns, person)
+    if not chosen.is_by_pattern:  # a title such as "Tools [R]" then stays whole as the skill's name
         options = {column: found for column, found in options.items() if not found.is_in_title}
-    roles = find_roles(seen, request, person, chosen.columns, taken)
-    return people_in(seen, roles, {column: found.name for column, found in options.items()}, request)
+    roles = find_roles(evidence, request, person, chosen.columns, taken)
+    return people_in(evidence, roles, {column: found.name for column, found in options.items()}, request)
 
 
-def _refuse_other_tables(seen: Evidence) -> None:
-    table, titles = seen.table, seen.titles
-    if table.width == 1 and identifies(titles[0]) >= Identifies.NAME:
+def _refuse_other_tables(evidence: Evidence) -> None:
+    table, titles = evidence.table, evidence.titles
+    if table.width == 1 and person_title(titles[0]) >= PersonTitle.NAME:
         raise InputError(
             f"{table.source} has only the column {table.title(0)}, which names people; add one with their "
             f"skills, or give {columns_option(1)} if these are skills"
         )
     is_square = len(table) == table.width - 1 > 1 and set(titles[1:]) == set(table[0].values)
-    if is_square and len(seen.of_kind(range(1, table.width), Kind.MARKS)) < len(table):
+    if is_square and len(evidence.of_kind(range(1, table.width), Kind.MARKS)) < len(table):
         raise InputError(f"{table.source} has the same names on rows and columns; {counts_advice()}")
-    is_counted = table.width == 3 and seen.kind(0) == Kind.WORDS and seen.kind(2) != Kind.WORDS
+    is_counted = table.width == 3 and evidence.kind(0) == Kind.WORDS and evidence.kind(2) != Kind.WORDS
     if (
         is_counted
-        and seen.share_names(0, 1)
-        and (is_amount(titles[2]) or (names(titles[0]) and names(titles[1])))
+        and evidence.share_names(0, 1)
+        and (is_amount(titles[2]) or (skill_title(titles[0]) and skill_title(titles[1])))
     ):
         raise InputError(f"{table.source} gives a number for each pair of names; {counts_advice()}")

@@ -10,7 +10,7 @@ from epa.errors import InputError
 from epa.io.people.lists import items_of
 from epa.io.people.records import People
 from epa.io.people.request import Request
-from epa.io.people.titles import Identifies, identifies, names
+from epa.io.people.titles import PersonTitle, person_title, skill_title
 from epa.io.tables.columns import Column
 from epa.io.tables.numbers import is_number
 from epa.io.tables.sheets import Sheet
@@ -26,8 +26,8 @@ def has_header(sheet: Sheet, request: Request) -> bool:
     if request.header is not None or not sheet.head:
         return request.header is not False
     first, *others = sheet.head[0].cells
-    has_people = any(identifies(title.removesuffix("s")) >= Identifies.NAME for title in others)
-    return not first or first.casefold() in ("skill", "skills") or (bool(names(first)) and has_people)
+    has_people = any(person_title(title.removesuffix("s")) >= PersonTitle.NAME for title in others)
+    return not first or first.casefold() in ("skill", "skills") or (bool(skill_title(first)) and has_people)
 
 
 def read_groups(sheet: Sheet, request: Request) -> People:
@@ -46,7 +46,7 @@ def read_groups(sheet: Sheet, request: Request) -> People:
 
 
 def transposed(found: People) -> People:
-    """Turn round a table that was read as if its skills were people."""
+    """Swap the people and the skills of a table that has a row for each skill."""
     if found.names is None:
         raise InputError(f"{found.source} does not name each skill once; give the names in the first column")
     reading = "groups: a row for each skill, with its name and its holders"

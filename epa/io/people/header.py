@@ -10,14 +10,14 @@ from epa.io.people.first_row import QUESTION_CODE, is_header, is_person
 from epa.io.people.lists import is_literal
 from epa.io.people.marks import is_mark
 from epa.io.people.request import Request
-from epa.io.people.titles import Identifies, identifies, names
+from epa.io.people.titles import PersonTitle, person_title, skill_title
 from epa.io.tables.headers import (
     SEARCHED_ROWS,
     below_titles,
-    counts_rows,
-    fitted,
+    has_row_numbers,
+    header_titles,
     known_header,
-    say_titles,
+    log_titles,
     words,
 )
 from epa.io.tables.numbers import is_number
@@ -26,10 +26,11 @@ from epa.io.tables.sheets import Row, Sheet, TextSheet
 from epa.io.tables.table import Table, table_from
 from epa.spelling import option
 
-_MOST_PADDED_CELLS = 100_000_000  # one long row makes every row as long
+_MAX_PADDED_CELLS = 100_000_000  # one long row makes every row as long
 
 
 def table_in(sheet: Sheet, request: Request) -> Table:
+    """Return the table of people in a sheet, without any titles above it."""
     if isinstance(sheet, TextSheet) and _has_colons(sheet):
         sheet = TextSheet(sheet.source, sheet.data, ":")
     elif isinstance(sheet, TextSheet) and sheet.separator in (request.separators or ()) and sheet.head:
@@ -51,13 +52,13 @@ def table_in(sheet: Sheet, request: Request) -> Table:
     has_gap = rows[0].number - sheet.head[0].number > sheet.head.index(rows[0])
     if top is None and not has_gap and sheet.head_widths()[0] > 1:
         rows = sheet.head  # right above other people, a sparse row is a person with few skills
-    say_titles(sheet, (top or rows[0]).number)
+    log_titles(sheet, (top or rows[0]).number)
     return _table_below(sheet, top, rows, runs_on=request.form == "list")
 
 
 def _table_below(sheet: Sheet, top: Row | None, rows: Sequence[Row], *, runs_on: bool) -> Table:
     """Return a table as wide as its longest row. That must fit the header, unless a list `runs_on`."""
-    titles, first = (fitted(top, sheet.head), top.number + 1) if top else ([], rows[0].number)
+    titles, first = (header_titles(top, sheet.head), top.number + 1) if top else ([], rows[0].number)
     if not top and isinstance(sheet, TextSheet) and sheet.data.startswith(b'""\n'):
         first = 1  # a lone empty cell, which is no blank line
     table = table_from(sheet, first, len(titles) or max(len(row.cells) for row in rows), titles or None)
@@ -72,10 +73,10 @@ def _table_below(sheet: Sheet, top: Row | None, rows: Sequence[Row], *, runs_on:
             f"put quotes around a cell that contains the separator, or give {option('form', 'list')} "
             "if the skills run on"
         )
-    if width * len(table) > _MOST_PADDED_CELLS:
+    if width * len(table) > _MAX_PADDED_CELLS:
         raise InputError(
             f"{sheet.source} has {len(table):,} rows of up to {width:,} cells, past the limit of "
-            f"{_MOST_PADDED_CELLS:,}; if each row is a skill, give {option('form', 'groups')}"
+            f"{_MAX_PADDED_CELLS:,}; if each row is a skill, give {option('form', 'groups')}"
         )
     return table_from(sheet, first, width, titles + [""] * (width - len(titles)) if top else None)
 
@@ -85,14 +86,18 @@ def _titled_header(sheet: Sheet, named: set[str]) -> Row | None:
     is_spaced = isinstance(sheet, TextSheet) and sheet.separator == SPACES
 
     def is_titled(cells: list[str]) -> bool:
-        people = [cell for cell in cells if identifies(cell) >= Identifies.NAME or cell.casefold() in named]
+        people = [
+            cell for cell in cells if person_title(cell) >= PersonTitle.NAME or cell.casefold() in named
+        ]
         if len(cells) < 2 or (
             is_spaced and not (cells[0] in people and len(cells) == len(sheet.head[-1].cells))
         ):
             return False
         is_wide = sum(map(bool, cells)) > 2 and not any(map(is_mark, filter(None, cells)))
-        has_skills = any(names(cell) or (cell.casefold() in named and len(people) > 1) for cell in cells)
-        is_export = identifies(cells[0]) == Identifies.PERSON_ID and not is_number(cells[1])
+        has_skills = any(
+            skill_title(cell) or (cell.casefold() in named and len(people) > 1) for cell in cells
+        )
+        is_export = person_title(cells[0]) == PersonTitle.PERSON_ID and not is_number(cells[1])
         return bool(named_ends(cells[:50]) or (people and (has_skills or is_wide or is_export)))
 
     top = known_header(sheet, is_titled)
@@ -108,7 +113,7 @@ def _titled_header(sheet: Sheet, named: set[str]) -> Row | None:
 
 
 def _has_colons(sheet: TextSheet) -> bool:
-    """Tell lines such as `Ann: Python, SQL`, each for another person."""
+    """Return whether all lines look like `Ann: Python, SQL`, each for another person."""
     lines = [sheet.separator.join(row.cells) for row in sheet.head]
     found = [re.fullmatch(r'([^:,;|\t"]+):(?: [^:]*)?', line) for line in lines]
     return len({match[1] for match in found if match}) == len(lines) > 1
@@ -117,19 +122,19 @@ def _has_colons(sheet: TextSheet) -> bool:
 def _below_titles(rows: Sequence[Row]) -> Sequence[Row]:
     if len(rows) > 2 and max(len(row.cells) for row in rows) == 1:
         # In one column, a title is known by the blank row between it and a header that names skills.
-        return rows[1:] if rows[1].number > rows[0].number + 1 and names(rows[1].cells[0]) else rows
+        return rows[1:] if rows[1].number > rows[0].number + 1 and skill_title(rows[1].cells[0]) else rows
     return rows if is_person(rows[0], rows) else below_titles(rows)
 
 
 def _is_one_column(sheet: TextSheet, named: set[str]) -> bool:
-    """Tell whether what looks like the table's separator only stands between one person's skills."""
+    """Return whether each line is one list of skills, which only looks like several cells."""
     head, widths = sheet.head, sheet.head_widths()
     top = " ".join(head[0].cells)
     is_title = len(head) > 1 and head[1].number > head[0].number + 1
     if (
         is_literal(sheet.separator.join(head[-1].cells))
         or top.casefold() in named
-        or (widths[0] == 1 and len(words(top)) < 3 and names(top) and not is_title)
+        or (widths[0] == 1 and len(words(top)) < 3 and skill_title(top) and not is_title)
     ):
         return True
     body = widths[1:] or widths
@@ -138,7 +143,7 @@ def _is_one_column(sheet: TextSheet, named: set[str]) -> bool:
     if sheet.separator == SPACES:
         is_even = usual > 1 and times == len(body) and (widths[0] == usual or all(map(is_number, firsts[1:])))
         return not is_even and not (rest and all(map(is_number, rest)))
-    has_ids = len(set(firsts)) == len(firsts) and (counts_rows(head) or not {*firsts} & {*rest})
+    has_ids = len(set(firsts)) == len(firsts) and (has_row_numbers(head) or not {*firsts} & {*rest})
     if has_ids and (widths[0] == max(widths) or len(firsts) > 10 or len(set(rest)) < len(rest)):
         return False
     return usual == 1 or times < 0.9 * len(body)

@@ -1,4 +1,4 @@
-"""Tell which rows of a table are people, and which of them are the same person."""
+"""Decide which rows of a table are people, and which of them are the same person."""
 
 import logging
 import re
@@ -12,7 +12,7 @@ from epa.arrays import Nodes
 from epa.errors import InputError
 from epa.io.people.other_rows import blank_rows
 from epa.io.people.roles import Roles
-from epa.io.tables.columns import Column, joined
+from epa.io.tables.columns import Column, with_shared_codes
 from epa.io.tables.table import Table
 from epa.spelling import option
 
@@ -29,6 +29,7 @@ class Identities(NamedTuple):
 
 
 def identify(table: Table, roles: Roles, answered: NDArray[np.bool_]) -> Identities:
+    """Return each row's person. `answered` marks the rows that give a skill or an attribute."""
     if roles.person is None:
         return _one_each_row(table, roles)
     column = table[roles.person]
@@ -40,7 +41,7 @@ def identify(table: Table, roles: Roles, answered: NDArray[np.bool_]) -> Identit
                 f"{table.title(roles.person)}; name the person on every row"
             )
     else:
-        is_repeated = _say_repeats(table, column, roles.merges)
+        is_repeated = _log_repeats(table, column, roles.merges)
         anonymous = nameless & ~blank_rows(table) if nameless.any() else nameless
         if anonymous.sum() == 1 and anonymous[0] and not answered[0]:
             log.info(f"{table.place(0)}: skipped a row of units")
@@ -55,12 +56,12 @@ def identify(table: Table, roles: Roles, answered: NDArray[np.bool_]) -> Identit
             who, is_person = np.full(len(table), -1, np.int32), ~nameless | anonymous
             distinct, who[is_person] = np.unique(keys[is_person], return_inverse=True)
             return Identities(who, None, len(distinct))
-    names = column.values if roles.endorser is None else joined(column, table[roles.endorser])[2]
+    names = column.values if roles.endorser is None else with_shared_codes(column, table[roles.endorser])[2]
     is_name = np.fromiter(map(bool, names), bool)
     if _UNIT.fullmatch(column.at(0)) and not answered[column.codes == column.codes[0]].any():
         log.info(f"{table.place(0)}: skipped a row of units")
         is_name[column.codes[0]] = False
-    return Identities(_counted(is_name)[column.codes], [*compress(names, is_name)], int(is_name.sum()))
+    return Identities(_positions(is_name)[column.codes], [*compress(names, is_name)], int(is_name.sum()))
 
 
 def _one_each_row(table: Table, roles: Roles) -> Identities:
@@ -75,10 +76,10 @@ def _one_each_row(table: Table, roles: Roles) -> Identities:
         log.info(
             f"{table.place(int(np.argmax(blank)))}: skipped empty rows ({blank.sum():,}), which are no people"
         )
-    return Identities(_counted(is_person), None, int(is_person.sum()), int((is_person & blank).sum()))
+    return Identities(_positions(is_person), None, int(is_person.sum()), int((is_person & blank).sum()))
 
 
-def _say_repeats(table: Table, column: Column, merges: bool) -> bool:
+def _log_repeats(table: Table, column: Column, merges: bool) -> bool:
     if repeats := column.repeats():
         name = column.values[int(np.argmax(np.bincount(column.codes[column.where(bool)])))]
         reading = "joined their rows" if merges else f"counted each row ({option('person')} joins them)"
@@ -86,5 +87,6 @@ def _say_repeats(table: Table, column: Column, merges: bool) -> bool:
     return bool(repeats)
 
 
-def _counted(kept: NDArray[np.bool_]) -> Nodes:
+def _positions(kept: NDArray[np.bool_]) -> Nodes:
+    """Number the kept items from 0, and give the others -1."""
     return np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)

@@ -36,7 +36,7 @@ def read_tables(tables: Sequence[Any], graph: GraphSource | None, request: Reque
     found = []
     for file, attributes in zip(files, chosen, strict=True):
         own = replace(request, attributes=tuple(attributes))
-        found.append(people_of(file, own if len(files) == 1 else _narrowed(own, file, all(chosen))))
+        found.append(people_of(file, own if len(files) == 1 else _request_for(own, file, all(chosen))))
     if graph is not None and of_graph:
         found.append(_from_graph(graph, Request(attributes=tuple(of_graph), missing=request.missing)))
     return found
@@ -70,18 +70,18 @@ def _file_of(
     if _is_in_arrays(graph) or choice.column.casefold() in map(str.casefold, of_graph):
         return None, choice
     if len(files) == 1 and not of_graph:
-        return 0, choice  # its header may stand further down; if not, its reader says what there is
+        return 0, choice  # its header may stand further down; if not, its reader lists the columns
     titles = [*(title for file in files for title in file.titles), *of_graph]
     raise unknown("attribute", choice.column, dict.fromkeys(filter(None, titles)))
 
 
 def _has_columns(file: PeopleFile, name: str | int) -> bool:
-    """Tell whether a title, a prefix or a pattern fits any of the file's columns."""
+    """Return whether a title, a prefix or a pattern fits any of the file's columns."""
     pattern = ".*".join(map(re.escape, str(name).strip().split("*")))
     return any(re.match(pattern, title, re.IGNORECASE) for title in file.titles)
 
 
-def _narrowed(request: Request, file: PeopleFile, all_have_attributes: bool) -> Request:
+def _request_for(request: Request, file: PeopleFile, all_have_attributes: bool) -> Request:
     """Keep the options that are about this file. Numbered columns go to a table without attributes."""
     takes_numbers = all_have_attributes or not request.attributes
     columns = tuple(

@@ -7,7 +7,7 @@ from epa.errors import InputError
 from epa.io.people.lists import are_vectors
 from epa.io.people.marks import is_mark
 from epa.io.people.request import Request
-from epa.io.people.titles import Identifies, identifies, names
+from epa.io.people.titles import PersonTitle, person_title, skill_title
 from epa.io.tables.json_text import json_cell, table_of_columns, table_of_records
 from epa.io.tables.questions import ask_for_value
 from epa.io.tables.table import Table
@@ -37,11 +37,13 @@ def table_from_json(document: Any, source: str, request: Request) -> Table:
         if are_vectors(values):
             titles = ["person", *(f"s{skill}" for skill in range(len(values[0])))]
             return table_of_columns(titles, [keys, *zip(*values, strict=True)], source)
-    if objects := [key for key, value in document.items() if isinstance(value, dict) and not names(key)]:
+    if objects := [
+        key for key, value in document.items() if isinstance(value, dict) and not skill_title(key)
+    ]:
         raise InputError(
             f"{source}: {objects[0][:60]!r} is an object among other values; give a list of records"
         )
-    if _has_titles(keys) and any(map(names, keys)):  # JSON Lines of one line
+    if _has_titles(keys) and any(map(skill_title, keys)):  # JSON Lines of one line
         return table_of_records([document], source)
     return table_of_columns(["person", "skills"], [keys, values], source)
 
@@ -50,7 +52,7 @@ def _without_envelope(document: Any) -> Any:
     """Return the people inside {"count": 9, "results": […]} or {"data": {"people": {…}}}."""
     if not isinstance(document, dict) or "columns" in document:
         return document
-    inner = {key: value for key, value in document.items() if _is_nested(value) and not names(key)}
+    inner = {key: value for key, value in document.items() if _is_nested(value) and not skill_title(key)}
     usual = [key for key in inner if key.casefold() in _ENVELOPES or _names_people(key)]
     sizes = [len(value) for value in document.values() if isinstance(value, dict)]
     is_column = len(sizes) == len(document) > 1 and len(set(sizes)) == 1  # as pandas writes them
@@ -70,7 +72,7 @@ def _is_nested(value: Any) -> bool:
 
 
 def _names_people(key: str) -> bool:
-    return key.endswith("s") and identifies(key[:-1]) == Identifies.PERSON
+    return key.endswith("s") and person_title(key[:-1]) == PersonTitle.PERSON
 
 
 def _from_list(items: list[Any], source: str, request: Request) -> Table:
@@ -105,7 +107,7 @@ def _from_split(document: dict[str, Any], source: str) -> Table:
 
 
 def _are_columns(document: dict[str, dict[str, Any]], source: str, request: Request) -> bool:
-    """Tell column → person → cell, which pandas writes, from person → column → cell."""
+    """Return whether the object is {column: {person: cell}}, as pandas writes, and not the reverse."""
     inner = [list(value) for value in document.values()]
     if any(keys != inner[0] for keys in inner) or not inner[0]:
         return False
@@ -120,7 +122,7 @@ def _are_columns(document: dict[str, dict[str, Any]], source: str, request: Requ
 
 
 def _are_levels(values: list[Any]) -> bool:
-    """Tell objects such as {"SQL": 3} that name only the skills which their person has."""
+    """Return whether the objects, such as {"SQL": 3}, name only the skills that their person has."""
     if not _are_records(values) or len(set(map(frozenset, values))) == 1:
         return False
     return all(

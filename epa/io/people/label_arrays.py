@@ -15,7 +15,7 @@ from epa.io.people.request import Request
 from epa.io.tables.arrays import UNNAMED, Arrays, choose_array, is_numeric, names_in
 from epa.io.tables.columns import Column
 from epa.io.tables.frames import cell_text
-from epa.io.tables.headers import some
+from epa.io.tables.headers import first_few
 from epa.io.tables.questions import attribute_option
 from epa.io.tables.sheets import Sheet
 from epa.io.tables.table import Table
@@ -51,7 +51,9 @@ def people_in_arrays(arrays: Arrays, source: str, request: Request) -> People:
 def _attribute_table(arrays: Arrays, source: str, request: Request) -> tuple[Table, Request]:
     """Return a column for each attribute, and the request with the titles of those columns."""
     columns, choices = {}, []
-    if list(arrays) == [UNNAMED] and arrays[UNNAMED].ndim == 1:  # the user's word names a lone vector
+    if (
+        list(arrays) == [UNNAMED] and arrays[UNNAMED].ndim == 1
+    ):  # a lone vector takes whatever name the user gave
         arrays = {request.attributes[0].column: arrays[UNNAMED]}
     for choice in request.attributes:
         name, _, number = choice.column.partition(":")
@@ -108,7 +110,7 @@ def _require_one_length(lengths: dict[str, int], source: str) -> None:
 
 def _labels(arrays: Arrays, source: str, request: Request) -> People:
     if list(arrays) == [UNNAMED] and not (is_numeric(array := arrays[UNNAMED]) and 1 <= array.ndim <= 2):
-        return _from_array(array, source, request)  # which says what is wrong with it
+        return _from_array(array, source, request)  # raises an error that says what is wrong
     candidates = [name for name, array in arrays.items() if is_numeric(array) and 1 <= array.ndim <= 2]
     name = choose_array(arrays, candidates, _LABELS, request.sheet, source, "the labels")
     array = arrays[name]
@@ -124,7 +126,7 @@ def _labels(arrays: Arrays, source: str, request: Request) -> People:
     people, skills = found.held.shape
     others = [key for key in candidates if key != name and arrays[key].shape[0] == people]
     if request.sheet is None and (others := [repr(key) for key in others if not _is_adjacency(arrays[key])]):
-        log.info(f"{source}: left unused: {some(others)}; choose another array with {option('sheet')}")
+        log.info(f"{source}: left unused: {first_few(others)}; choose another array with {option('sheet')}")
     titles = (
         names_in(arrays, "(?i)(class|label|skill|group)(_?names|e?s)", skills)
         if found.form == "wide"
@@ -162,7 +164,7 @@ def _from_array(array: Any, source: str, request: Request, title: str = "") -> P
 
 
 def _classes(classes: Any, source: str, title: str) -> People:
-    """A negative class, or NaN, is none."""
+    """Make each class a skill. A person with a negative class, or NaN, has none."""
     rows = np.flatnonzero(classes >= 0)
     values, skills = np.unique(classes[rows], return_inverse=True)
     if (values != np.floor(values)).any():

@@ -12,7 +12,7 @@ from epa.io.tables.sheets import tidy
 
 SEPARATORS = ";|\n\t,"
 
-_JUDGED_CELLS = 5000
+_SAMPLED_CELLS = 5000
 _BRACKETED = re.compile(r"\((?:[^()]|\([^()]*+\))*+\)|\[[^\[\]]*+\]")
 _QUOTED = r"""[ub]?'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _NOTHING = r"None|null|nan|NaN|NA|NULL"
@@ -30,7 +30,7 @@ _NESTED = re.compile(r"""\[*\{?['"][^'"]*['"]: |\[+['"]""")
 
 
 def is_literal(cell: str) -> bool:
-    """Tell a list as a program writes it, such as ['Python', 'SQL']."""
+    """Return whether the cell is a list as a program writes it, such as ['Python', 'SQL']."""
     return _literal_items(cell) is not None
 
 
@@ -54,7 +54,7 @@ def lists_in(cells: Sequence[str], separators: Sequence[str]) -> list[list[str]]
 
 
 def are_vectors(rows: Sequence[Any], digits: tuple[object, object] = (0, 1)) -> bool:
-    """Tell rows of 0 and 1, all of one length, from lists of the skills that are numbered 0 and 1."""
+    """Return whether the rows are 0/1 vectors of one length, and not lists of skills called 0 and 1."""
     if not rows or not all(isinstance(row, list) and len(row) == len(rows[0]) for row in rows):
         return False
     return all(cell in digits for row in rows for cell in row) and any(len(set(r)) < len(r) for r in rows)
@@ -69,7 +69,10 @@ def require_plain_names(skills: Sequence[str], source: str) -> None:
 
 
 def _unwrapped(cells: Sequence[str]) -> dict[str, str]:
-    """Among lists such as [a, b] or <a><b>, return the names in the lists of one, which look like names."""
+    """Return the name inside each list of one item, such as [a] or <a>.
+
+    Such a cell could be a name with brackets, so it counts as a list only if others, such as [a, b], are.
+    """
     plain = [cell for cell in cells if cell.endswith(("]", ">")) and cell[1:2] not in "'\""]
     brackets = {
         cell[0] + cell[-1] for cell in plain if _TAGS.fullmatch(cell) or _UNQUOTED_LITERAL.fullmatch(cell)
@@ -91,8 +94,8 @@ def likeliest_separator(cells: Sequence[str]) -> str:
 
 
 def items_recur(cells: Sequence[str], separator: str) -> bool:
-    """Tell lists from names that contain the separator: the items of lists also stand in other cells."""
-    cells = cells[:_JUDGED_CELLS]
+    """Return whether the parts of cells recur in other cells. Those of lists do; those of names seldom do."""
+    cells = cells[:_SAMPLED_CELLS]
     if 4 * sum(len(set(items_of(cell, [separator]))) > 1 for cell in cells) < len(cells):
         return False
     return (share := recurring_share(cells, separator)) > 0 and (separator != "," or 3 * share >= 2)
@@ -100,7 +103,7 @@ def items_recur(cells: Sequence[str], separator: str) -> bool:
 
 def recurring_share(cells: Sequence[str], separator: str) -> float:
     """Of the items in the cells that list several, return the share that another cell has too."""
-    lists = [set(items_of(cell, [separator])) for cell in cells[:_JUDGED_CELLS]]
+    lists = [set(items_of(cell, [separator])) for cell in cells[:_SAMPLED_CELLS]]
     uses = Counter(item for items in lists for item in items)
     recur = [uses[item] > 1 for items in lists if len(items) > 1 for item in items]
     return sum(recur) / max(len(recur), 1)

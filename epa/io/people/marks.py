@@ -41,5 +41,5 @@ def is_mark(text: str) -> bool:
 
 
 def is_filler(text: str) -> bool:
-    """Tell what a tool writes in a list of skills where there is none."""
+    """Return whether the text is a placeholder for an empty list of skills, such as "None listed"."""
     return is_unanswered(text) or text.casefold() in _UNTICKED or bool(_FILLER.fullmatch(text))

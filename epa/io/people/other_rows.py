@@ -1,4 +1,4 @@
-"""Drop the rows of a table that are no people, and say which."""
+"""Drop the rows of a table that are not people, and log which."""
 
 import logging
 import re
@@ -71,7 +71,7 @@ def _differs_from_header(table: Table) -> NDArray[np.bool_]:
 
 
 def _is_total(table: Table, row: int) -> bool:
-    """Tell a last row of totals from a person called Sum, whose cells are like those of the others."""
+    """Return whether a last row holds totals. A person called Sum has cells like everybody else's."""
     name = table[0].at(row)
     if not TOTAL.fullmatch(name) or (table[0].codes[:row] == table[0].codes[row]).any():
         return False
@@ -86,7 +86,7 @@ def _is_total(table: Table, row: int) -> bool:
 
 
 def _could_total(text: str, above: Column) -> bool:
-    """Tell a count below words, or the sum of the whole numbers above it."""
+    """Return whether a cell could total its column: it counts words, or adds up whole numbers."""
     if not all(cell.isdecimal() for cell in above.values if cell) or not text.isdecimal():
         return text not in above.values
     return bool(float(text) == np.array([float(cell or 0) for cell in above.values])[above.codes].sum())

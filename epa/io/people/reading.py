@@ -17,16 +17,16 @@ from epa.io.people.attributes import read_attributes
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.identities import identify
 from epa.io.people.lists import lists_in, require_plain_names
-from epa.io.people.records import People, taken, without_skills
+from epa.io.people.records import People, select_rows, without_skills
 from epa.io.people.request import Request
 from epa.io.people.roles import Roles
-from epa.io.people.separators import say_other_separators
+from epa.io.people.separators import log_other_separators
 from epa.io.people.skill_columns import require_one_vocabulary
 from epa.io.people.titles import is_amount
-from epa.io.tables.columns import Column, joined
-from epa.io.tables.headers import some
+from epa.io.tables.columns import Column, with_shared_codes
+from epa.io.tables.headers import first_few
 from epa.io.tables.numbers import NOT_POSITIVE, is_number, without_point
-from epa.io.tables.questions import ask_for_value, attribute_in_profile, columns_option, handle
+from epa.io.tables.questions import ask_for_value, attribute_in_profile, columns_option, title_or_number
 from epa.io.tables.table import Table
 from epa.io.tables.times import read_times, time_column
 from epa.model.dataset import EndorsementTable, Times
@@ -35,20 +35,24 @@ from epa.spelling import option
 log = logging.getLogger("epa")
 
 
-def people_in(seen: Evidence, roles: Roles, options: Mapping[int, str], request: Request) -> People:
+def people_in(evidence: Evidence, roles: Roles, options: Mapping[int, str], request: Request) -> People:
     """Read the table as `roles` says. Columns that stand for a survey's `options` are named after them."""
-    table = seen.table
+    table = evidence.table
     is_wide = roles.form == "wide"
-    rows, skills, names = _marked(seen, roles, options) if is_wide else _listed(table, roles, request.missing)
+    rows, skills, names = (
+        _holdings_from_marks(evidence, roles, options)
+        if is_wide
+        else _holdings_from_lists(table, roles, request.missing)
+    )
     if request.columns and not is_wide:
-        _check_chosen_columns(seen, roles, request, names)
+        _check_chosen_columns(evidence, roles, request, names)
     answered = np.zeros(len(table), bool)
     answered[rows] = True
     who, people, count, blank_rows = identify(table, roles, answered)
     if table.header is None and not is_wide:
-        _check_other_columns(seen, roles, people or [], names)
-    counts = answered & (who >= 0) & _is_holding(seen, roles, count * len(names))
-    times = None if roles.endorser is None else _times(seen, request, counts)
+        _check_other_columns(evidence, roles, people or [], names)
+    counts = answered & (who >= 0) & _is_holding(evidence, roles, count * len(names))
+    times = None if roles.endorser is None else _times(evidence, request, counts)
     if times is not None:
         counts &= ~np.isnan(times.values)
     rows, skills = rows[counts[rows]], skills[counts[rows]]
@@ -60,7 +64,7 @@ def people_in(seen: Evidence, roles: Roles, options: Mapping[int, str], request:
         endorsers = np.array([index.get(name, -1) for name in givers.values])[givers.codes[rows]]
         times = times and times._replace(values=times.values[rows])
         listed = EndorsementTable(endorsers, who[rows].astype(np.int64), skills.astype(np.int64), times)
-        endorsements = taken(listed, endorsers >= 0)
+        endorsements = select_rows(listed, endorsers >= 0)
         if len(unknown := rows[endorsers < 0]):
             log.warning(
                 f"{table.place(unknown[0])} names no endorser; such rows ({len(unknown):,}) give their "
@@ -93,14 +97,14 @@ def attributes_in(table: Table, person: int | None, request: Request) -> People:
     return replace(found, is_matrix=person is None, table=table)
 
 
-def _times(seen: Evidence, request: Request, needed: NDArray[np.bool_]) -> Times | None:
+def _times(evidence: Evidence, request: Request, needed: NDArray[np.bool_]) -> Times | None:
     """Return each row's time, or NaN. A `needed` row must have one, unless such rows are to be left out."""
-    table = seen.table
+    table = evidence.table
     if request.times is None:
         return None
     if (column := time_column(table, request.times)) is None:
-        if request.times.time_column is None and (dated := [*filter(seen.has_times, range(table.width))]):
-            flag = option("time_column", handle(table, dated[0]))
+        if request.times.time_column is None and (dated := [*filter(evidence.has_times, range(table.width))]):
+            flag = option("time_column", title_or_number(table, dated[0]))
             log.warning(
                 f"{table.source}: left unused: {table.title(dated[0])}; if it has the times, give {flag}"
             )
@@ -123,7 +127,7 @@ def _people_in_words(table: Table, person: int | None) -> str:
 
 def describe(table: Table, roles: Roles) -> str:
     """Say in one sentence how the table was understood."""
-    skills = some([table.title(column) for column in roles.skills], 3)
+    skills = first_few([table.title(column) for column in roles.skills], 3)
     people = _people_in_words(table, roles.person)
     if roles.form == "wide":
         return f"a wide table: {people}, {len(roles.skills):,} columns of marks ({skills})"
@@ -136,19 +140,19 @@ def describe(table: Table, roles: Roles) -> str:
     return f"{form}: {people}, skills in column {skills}"
 
 
-def _check_chosen_columns(seen: Evidence, roles: Roles, request: Request, skills: list[str]) -> None:
+def _check_chosen_columns(evidence: Evidence, roles: Roles, request: Request, skills: list[str]) -> None:
     if request.form is None:
-        require_one_vocabulary(seen, roles.skills, skills)
+        require_one_vocabulary(evidence, roles.skills, skills)
     if len(skills) > 2 and all(map(is_number, skills)) and any("." in without_point(name) for name in skills):
         log.warning(
-            f"{seen.table.source}: numbers such as {skills[0]!r} are read as {len(skills):,} skills; a "
+            f"{evidence.table.source}: numbers such as {skills[0]!r} are read as {len(skills):,} skills; a "
             f"measurement is for {attribute_in_profile()}"
         )
 
 
-def _check_other_columns(seen: Evidence, roles: Roles, people: list[str], skills: list[str]) -> None:
+def _check_other_columns(evidence: Evidence, roles: Roles, people: list[str], skills: list[str]) -> None:
     """Without a header, skills may hide in a column that was not used, or behind a name: `Ann,R;SQL`."""
-    table, known = seen.table, set(skills)
+    table, known = evidence.table, set(skills)
     for mark, other in ",;", ";,":
         if (
             people
@@ -160,15 +164,19 @@ def _check_other_columns(seen: Evidence, roles: Roles, people: list[str], skills
                 f"if {mark!r} ends the name and {other!r} separates skills, give {option('separator', other)}"
             )
     unused = [c for c in range(table.width) if c not in (roles.person, roles.endorser, *roles.skills)]
-    if left := [table.title(c) for c in seen.of_kind(unused, Kind.WORDS, Kind.LISTS) if c > roles.skills[0]]:
-        log.warning(f"{table.source}: left out columns {some(left)}; choose others with {columns_option()}")
+    if left := [
+        table.title(c) for c in evidence.of_kind(unused, Kind.WORDS, Kind.LISTS) if c > roles.skills[0]
+    ]:
+        log.warning(
+            f"{table.source}: left out columns {first_few(left)}; choose others with {columns_option()}"
+        )
 
 
-def _skill_names(seen: Evidence, columns: list[int], options: Mapping[int, str]) -> list[str]:
+def _skill_names(evidence: Evidence, columns: list[int], options: Mapping[int, str]) -> list[str]:
     """Name each column by its option, or by the word that it holds in place of a tick, or by its title."""
-    if seen.table.header is None:
+    if evidence.table.header is None:
         return [f"s{position}" for position in range(len(columns))]
-    words = [seen.own_mark(column) or seen.sole_answer(column) or "" for column in columns]
+    words = [evidence.own_mark(column) or evidence.sole_answer(column) or "" for column in columns]
     uses = Counter(words)
     names = [
         word
@@ -178,21 +186,21 @@ def _skill_names(seen: Evidence, columns: list[int], options: Mapping[int, str])
     ]
     uses = Counter(names)  # two questions may each have an "Other"
     names = [
-        n if n and uses[n] == 1 else seen.titles[c] or f"column {c + 1}"
+        n if n and uses[n] == 1 else evidence.titles[c] or f"column {c + 1}"
         for c, n in zip(columns, names, strict=True)
     ]
     if repeated := [name for name, times in Counter(names).items() if times > 1]:
         raise InputError(
-            f"{seen.table.source}: two columns are named {repeated[0]!r}; give each its own name"
+            f"{evidence.table.source}: two columns are named {repeated[0]!r}; give each its own name"
         )
     return names
 
 
-def _marked(
-    seen: Evidence, roles: Roles, options: Mapping[int, str]
+def _holdings_from_marks(
+    evidence: Evidence, roles: Roles, options: Mapping[int, str]
 ) -> tuple[NDArray[np.intp], Nodes, list[str]]:
-    names = _skill_names(seen, roles.skills, options)
-    holders = [np.flatnonzero(seen.table[c].where(partial(seen.is_held, c))) for c in roles.skills]
+    names = _skill_names(evidence, roles.skills, options)
+    holders = [np.flatnonzero(evidence.table[c].where(partial(evidence.is_held, c))) for c in roles.skills]
     return (
         np.concatenate(holders),
         np.repeat(np.arange(len(names), dtype=np.int32), [*map(len, holders)]),
@@ -200,7 +208,7 @@ def _marked(
     )
 
 
-def _listed(
+def _holdings_from_lists(
     table: Table, roles: Roles, missing: Sequence[str] | None
 ) -> tuple[NDArray[np.intp], Nodes, list[str]]:
     index: dict[str, int] = {}
@@ -226,7 +234,7 @@ def _listed(
     answers = Column(skills, names)
     kept = ~answers.where(absent.__contains__)
     answers = answers.take(kept)
-    say_other_separators(answers.values, table.source)
+    log_other_separators(answers.values, table.source)
     return rows[kept], answers.codes, answers.values
 
 
@@ -243,7 +251,10 @@ def _require_no_filler(table: Table, columns: list[int], absent: set[str]) -> No
 def _no_answers(
     table: Table, roles: Roles, rows: NDArray[np.intp], skills: Nodes, names: list[str]
 ) -> set[str]:
-    """Return NA and the like, unless somebody has it beside another skill, which shows that it is a name."""
+    """Return the texts such as NA that mean no answer.
+
+    If somebody lists such a text beside another skill, it is the name of a skill.
+    """
     is_lone_zero = "0" in names and sum(map(is_number, names)) == 1 < len(names)
     doubtful = [c for c, name in enumerate(names) if marks.is_filler(name) or (is_lone_zero and name == "0")]
     if not doubtful:
@@ -260,39 +271,43 @@ def _no_answers(
             cells += int(uses.sum())
     if kept:
         log.warning(
-            f"{table.source}: read {some([*map(repr, kept)])} as a skill; "
+            f"{table.source}: read {first_few([*map(repr, kept)])} as a skill; "
             f"if it means no answer, add {option('missing', kept[0])}"
         )
     if absent:
         log.warning(
-            f"{table.source}: read {some([*map(repr, absent)])} as no answer in {cells:,} "
+            f"{table.source}: read {first_few([*map(repr, absent)])} as no answer in {cells:,} "
             f"cell{'s' * (cells > 1)}; if it is a skill, add {option('missing', '')}"
         )
     return set(absent)
 
 
-def _is_holding(seen: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
-    """Mark the rows that give a skill: not a self-endorsement, nor a "no" in a wide table that was melted."""
-    table = seen.table
+def _is_holding(evidence: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
+    """Mark the rows that give a skill.
+
+    A self-endorsement gives none. Nor does a row such as `Ann,SQL,0`, which comes from reshaping a wide table
+    into a long one.
+    """
+    table = evidence.table
     if roles.person is not None and roles.endorser is not None:
-        endorsees, endorsers, _ = joined(table[roles.person], table[roles.endorser])
+        endorsees, endorsers, _ = with_shared_codes(table[roles.person], table[roles.endorser])
         if (loops := (endorsees == endorsers) & table[roles.person].where(bool)).any():
             log.warning(f"{table.source}: dropped self-endorsements ({loops.sum():,})")
-        weights = [c for c in range(table.width) if is_amount(seen.titles[c]) and c not in roles.skills]
+        weights = [c for c in range(table.width) if is_amount(evidence.titles[c]) and c not in roles.skills]
         _warn_of_ignored(table, [c for c in weights if table.matches(c, NOT_POSITIVE).any()])
         return np.asarray(~loops, bool)
     if roles.form == "long":
         rows, ignored = table[roles.skills[0]].where(bool), []
         for column in sorted(set(range(table.width)) - {roles.person, *roles.skills}):
-            is_value = is_amount(seen.titles[column])
-            if not is_value and seen.kind(column) != Kind.MARKS:
+            is_value = is_amount(evidence.titles[column])
+            if not is_value and evidence.kind(column) != Kind.MARKS:
                 continue
-            held = table[column].where(partial(seen.is_held, column))
+            held = table[column].where(partial(evidence.is_held, column))
             if held[rows].any() and not held[rows].all():
-                if rows.sum() == pairs or (is_value and seen.kind(column) == Kind.MARKS):
+                if rows.sum() == pairs or (is_value and evidence.kind(column) == Kind.MARKS):
                     log.info(f"{table.source}: column {table.title(column)} says whether a skill is held")
                     return held
-                if is_value or seen.varies_within(column, roles.person or 0):
+                if is_value or evidence.varies_within(column, roles.person or 0):
                     ignored.append(column)
             elif is_value and table.matches(column, NOT_POSITIVE).any():
                 ignored.append(column)
@@ -302,5 +317,5 @@ def _is_holding(seen: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
 
 def _warn_of_ignored(table: Table, columns: list[int]) -> None:
     if columns:
-        shown = some([*map(table.title, columns)])
+        shown = first_few([*map(table.title, columns)])
         log.warning(f"{table.source}: every row counts, even where column {shown} is no, zero or negative")

@@ -39,13 +39,13 @@ def without_skills(
     )
 
 
-def taken(table: EndorsementTable, rows: NDArray[Any]) -> EndorsementTable:
+def select_rows(table: EndorsementTable, rows: NDArray[Any]) -> EndorsementTable:
     """Return some rows of the table."""
     times = table.times and table.times._replace(values=table.times.values[rows])
     return EndorsementTable(table.endorser[rows], table.endorsee[rows], table.skill[rows], times)
 
 
 def renumbered(table: EndorsementTable, people: Ints, skills: Ints) -> EndorsementTable:
-    """Return the table with new indices, less the rows in which a new index is -1."""
+    """Return the table with new indices, without the rows in which a new index is -1."""
     moved = EndorsementTable(people[table.endorser], people[table.endorsee], skills[table.skill], table.times)
-    return taken(moved, np.min(moved[:3], axis=0) >= 0)
+    return select_rows(moved, np.min(moved[:3], axis=0) >= 0)

@@ -38,26 +38,26 @@ class Request:
         """Check the options, and make a tuple of each that may be one value or several."""
         if reading.form is not None and reading.form not in FORMS:
             raise unknown("form", reading.form, FORMS)
-        separators = several(reading.separator)
+        separators = as_tuple(reading.separator)
         return cls(
             form=reading.form,
             person=reading.person,
-            columns=several(reading.columns) or (),
+            columns=as_tuple(reading.columns) or (),
             separators=separators and tuple(filter(None, separators)),
-            missing=several(reading.missing),
+            missing=as_tuple(reading.missing),
             header=reading.header,
             sheet=reading.sheet,
             encoding=reading.encoding,
         )
 
 
-def several(given: Any) -> tuple[Any, ...] | None:
+def as_tuple(given: Any) -> tuple[Any, ...] | None:
     return None if given is None else (given,) if isinstance(given, str | int) else tuple(given)
 
 
 def attribute_choices(given: Any) -> tuple[AttributeChoice, ...]:
     """Take names such as `age`, `age:number` and `age:category`."""
-    names = list(dict.fromkeys(str(name).strip() for name in several(given) or ()))
+    names = list(dict.fromkeys(str(name).strip() for name in as_tuple(given) or ()))
     if len(names) > MAX_ATTRIBUTES:
         raise InputError(
             f"{len(names)} attributes is past the limit of {MAX_ATTRIBUTES}; leave out "

@@ -11,7 +11,7 @@ import numpy as np
 
 from epa.io.people.first_row import QUESTION_CODE
 from epa.io.people.marks import is_mark, is_unanswered
-from epa.io.people.titles import Identifies, identifies, is_untitled
+from epa.io.people.titles import PersonTitle, is_untitled, person_title
 from epa.io.tables.numbers import is_number
 from epa.io.tables.table import Table
 
@@ -20,7 +20,7 @@ _CODE = re.compile(r"(.+?)(?:[_# ](?:part[_ ]?)?\d+|_other)(?:_other)?(?:_text)?
 _QUESTION = re.compile(r"\w+ .*\?|select all|selected choice", re.IGNORECASE)
 _IN_TITLE = re.compile(r"(.+?) ?(?:\[(.+)\]|\(choice=(.+)\)|___(\w+))", re.DOTALL)  # LimeSurvey and REDCap
 _NUMBER_OR_TIME = re.compile(r"[-+\d][-\d.,:/ ]*(?:[AP]M|T[\d:.]+Z?)?")
-_JUDGED_VALUES = 100
+_SAMPLED_VALUES = 100
 
 log = logging.getLogger("epa")
 
@@ -44,7 +44,9 @@ def without_extra_headers(table: Table) -> tuple[Table, dict[int, Option]]:
     if imports and imports[0] == 0:
         skipped, options = 1, _options_in_labels(titles, titles)
     elif _is_options_row(table, first, lead, options := _options_below(titles, first)):
-        skipped = 1 + (not titles[0] and identifies(table[0].at(1)) >= Identifies.NAME)  # pandas' index name
+        skipped = 1 + (
+            not titles[0] and person_title(table[0].at(1)) >= PersonTitle.NAME
+        )  # pandas' index name
         titles = [f"{options[c].question} - {first[c]}" if c in options else t for c, t in enumerate(titles)]
     elif imports or _is_questions_row(table, first, lead):
         skipped, options = 1 + len(imports), _options_in_labels(titles, first)
@@ -55,7 +57,7 @@ def without_extra_headers(table: Table) -> tuple[Table, dict[int, Option]]:
 
 
 def _is_options_row(table: Table, cells: list[str], lead: int, options: dict[int, Option]) -> bool:
-    """Tell whether the row below the header names the options of a question, as in these two tables.
+    """Return whether the row below the header names the options of a question, as in these two tables.
 
         id,Crafts,        id,Crafts,
         ,Clay,Glaze       id,Clay,Glaze
@@ -77,7 +79,7 @@ def _is_options_row(table: Table, cells: list[str], lead: int, options: dict[int
 
 
 def _is_questions_row(table: Table, cells: list[str], lead: int) -> bool:
-    """Tell whether the row below the header gives each column's question in words.
+    """Return whether the row below the header gives each column's question in words.
 
     No cell of that row may be a mark, a number or somebody's answer, and at least two signs must show it,
     such as a question mark, or words above a column of numbers.
@@ -89,7 +91,7 @@ def _is_questions_row(table: Table, cells: list[str], lead: int) -> bool:
             continue
         if is_mark(cell) or is_number(cell) or (codes[1:] == codes[0]).any():
             return False
-        answers = [text for text in values[:_JUDGED_VALUES] if text != cell and not is_unanswered(text)]
+        answers = [text for text in values[:_SAMPLED_VALUES] if text != cell and not is_unanswered(text)]
         is_typed = all(is_mark(text) or _NUMBER_OR_TIME.fullmatch(text) for text in answers)
         names_option = len(answers) == 1 and cell.endswith(answers[0])
         signs += bool(answers) and (names_option or (is_typed and not _NUMBER_OR_TIME.fullmatch(cell)))

@@ -16,40 +16,48 @@ _SKILLS = re.compile(
 _AMOUNT = re.compile("value|weight|count|n|num|number|total|level|years|rating|sign|score|share|freq(uency)?")
 
 
-class Identifies(IntEnum):
-    """How surely a title marks the column that tells people apart."""
+class PersonTitle(IntEnum):
+    """How strongly a title suggests that its column tells people apart, from weakest to strongest.
 
-    NOBODY, ROW, NAME, ID, PERSON, PERSON_ID = range(6)
+    Examples, in that order: "age", "index", "name", "id", "user" and "user_id".
+    """
 
-
-class Names(IntEnum):
-    """How surely a title marks the skills: "languages", "top skills", "skills"."""
-
-    NOTHING, TOPICS, SOME_SKILLS, SKILLS = range(4)
+    NONE, ROW, NAME, ID, PERSON, PERSON_ID = range(6)
 
 
-def identifies(title: str) -> Identifies:
+class SkillTitle(IntEnum):
+    """How strongly a title suggests a column of skills: "age", "languages", "top skills", "skills"."""
+
+    NONE, TOPICS, SOME_SKILLS, SKILLS = range(4)
+
+
+def person_title(title: str) -> PersonTitle:
     parts = words(title)
     if is_untitled(title) or title.lower() in ("#", "index", "no.", "row"):
-        return Identifies.ROW
+        return PersonTitle.ROW
     if _PEOPLE.fullmatch("".join(parts)):
-        ending = Identifies.NAME if parts[-1] == "name" else Identifies.PERSON
-        return Identifies.PERSON_ID if parts[-1].endswith("id") else ending
-    if parts[-1:] == ["id"] and not names(title):
-        return Identifies.ID
-    return Identifies.NAME if parts in (["name"], ["full", "name"], ["who"]) else Identifies.NOBODY
+        ending = PersonTitle.NAME if parts[-1] == "name" else PersonTitle.PERSON
+        return PersonTitle.PERSON_ID if parts[-1].endswith("id") else ending
+    if parts[-1:] == ["id"] and not skill_title(title):
+        return PersonTitle.ID
+    return PersonTitle.NAME if parts in (["name"], ["full", "name"], ["who"]) else PersonTitle.NONE
 
 
-def names(title: str) -> Names:
+def skill_title(title: str) -> SkillTitle:
     parts = ["skill" if part == "skills" else part for part in words(title)]
     if "skill" not in parts:
-        return Names.TOPICS if any(map(_SKILLS.fullmatch, parts)) else Names.NOTHING
+        return SkillTitle.TOPICS if any(map(_SKILLS.fullmatch, parts)) else SkillTitle.NONE
     if any(_AMOUNT.fullmatch(part) or part in ("type", "category") for part in parts):
-        return Names.NOTHING
-    return Names.SKILLS if all(p in ("skill", "name") or p.isdecimal() for p in parts) else Names.SOME_SKILLS
+        return SkillTitle.NONE
+    return (
+        SkillTitle.SKILLS
+        if all(p in ("skill", "name") or p.isdecimal() for p in parts)
+        else SkillTitle.SOME_SKILLS
+    )
 
 
 def is_amount(title: str) -> bool:
+    """Return whether the title names a number about a skill, such as "weight" or "level"."""
     return bool(_AMOUNT.fullmatch("".join(words(title))))
 
 

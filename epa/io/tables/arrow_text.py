@@ -12,7 +12,7 @@ from epa.io.tables.columns import Column
 from epa.io.tables.separators import SPACES, WHOLE_LINE
 from epa.io.tables.sheets import TextSheet
 
-_ARROW_BYTES = 1 << 20  # less text is split sooner than PyArrow is imported
+_ARROW_BYTES = 1 << 20  # below this, importing PyArrow takes longer than splitting in Python
 
 
 def split_by_arrow(sheet: TextSheet, first: int, width: int) -> Any:

@@ -50,8 +50,8 @@ class Column(NamedTuple):
         return Column(renumbered[codes], [self.values[code] for code in np.flatnonzero(used).tolist()])
 
 
-def joined(first: Column, second: Column) -> tuple[Nodes, Nodes, list[str]]:
-    """Return both columns' codes in one list of values."""
+def with_shared_codes(first: Column, second: Column) -> tuple[Nodes, Nodes, list[str]]:
+    """Return the codes of both columns as positions in one list of values, and that list."""
     index = dict(zip(first.values, range(len(first.values)), strict=True))
     moved = np.fromiter((index.setdefault(value, len(index)) for value in second.values), np.int32)
     return first.codes, moved[second.codes], list(index)

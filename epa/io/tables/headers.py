@@ -42,31 +42,31 @@ def below_titles(rows: Sequence[Row]) -> Sequence[Row]:
     return rows
 
 
-def counts_rows(rows: Sequence[Row]) -> bool:
-    """Tell whether the first cells number the rows, as pandas does from 0 and R from 1."""
+def has_row_numbers(rows: Sequence[Row]) -> bool:
+    """Return whether the first cells number the rows, as pandas does from 0 and R from 1."""
     firsts = [row.cells[0] for row in rows]
     return any(firsts == list(map(str, range(first, first + len(rows)))) for first in (0, 1))
 
 
-def fitted(header: Row, rows: Sequence[Row]) -> list[str]:
-    """Return the header's names, with one more in front where R left that of its row names out."""
+def header_titles(header: Row, rows: Sequence[Row]) -> list[str]:
+    """Return the header's titles. R writes none above its row names, so an empty one is added there."""
     below = [len(row.cells) for row in rows if row.number > header.number]
     firsts = [row.cells[0] for row in rows if row.number > header.number]
     is_short = bool(header.cells[0]) and set(below) == {len(header.cells) + 1}
     return ["", *header.cells] if is_short and len(set(firsts)) == len(firsts) else header.cells
 
 
-def say_skipped(sheet: Sheet, rows: Sequence[Row], what: str) -> None:
+def log_skipped(sheet: Sheet, rows: Sequence[Row], what: str) -> None:
     if rows:
         more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
         shown = " ".join(filter(None, rows[0].cells))[:60]
         log.info(f"{sheet.place(rows[0].number)}{more}: skipped {shown!r} as {what}")
 
 
-def say_titles(sheet: Sheet, first: int) -> None:
-    say_skipped(sheet, [row for row in sheet.head if row.number < first], "a title")
+def log_titles(sheet: Sheet, first: int) -> None:
+    log_skipped(sheet, [row for row in sheet.head if row.number < first], "a title")
 
 
-def some(names: Sequence[str], shown: int = 5) -> str:
+def first_few(names: Sequence[str], shown: int = 5) -> str:
     """Return the first few names, for a message."""
     return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from epa.io.tables.headers import some
+from epa.io.tables.headers import first_few
 
 log = logging.getLogger("epa")
 
@@ -24,7 +24,7 @@ def warn_of_lookalikes(
     if alike := [group for group in spellings.values() if len(group) > 1 and not wanted.isdisjoint(group)]:
         by_case = all(len(set(map(str.casefold, group))) == 1 for group in alike)
         how = "by case" if by_case else "by case, a full stop or letter width"
-        listed = some([" and ".join(map(repr, group)) for group in alike])
+        listed = first_few([" and ".join(map(repr, group)) for group in alike])
         log.warning(f"{source}: these {kind} differ only {how}, and are counted apart: {listed}")
 
 

@@ -10,7 +10,7 @@ NOT_POSITIVE = re.compile(r"\s*(?:[-−][\d.,].*|\+?(?:0+[.,]?0*|\.0+)(?:[eE].*)
 _DECIMAL = r"[+-]?(?:\d[\d.,]{0,400}|[.,]\d{1,400})"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:[eE]([+-]?\d{{1,4}}))? ?(%)?|({_DECIMAL}) ?/ ?({_DECIMAL})")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a thousand and more, or one and a bit
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: either 1234 or 1.234
 _SPACED_GROUP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?![\d/]))")
 _WHOLE = re.compile(r"-?\d{1,15}\.0+|-?\d\.\d+[eE]\+(0\d|1[0-4])")
 

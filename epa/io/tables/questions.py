@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from epa.errors import InputError
-from epa.io.tables.headers import some
+from epa.io.tables.headers import first_few
 from epa.io.tables.table import Table
 from epa.spelling import command, option
 
@@ -17,6 +17,7 @@ Choice = tuple[str, str]  # an option, and what it would read
 
 
 def ask(source: str, doubt: str, choices: Sequence[Choice]) -> InputError:
+    """Return the error to raise when a file can be read in several ways. It lists the `choices`."""
     shown = choices[:_SHOWN_CHOICES]
     width = min(max(len(flags) for flags, _ in shown), _SHOWN_LETTERS)
     lines = [f"\n  {flags:{width}}  {meaning}" for flags, meaning in shown]
@@ -30,7 +31,7 @@ def ask_for_value(source: str, doubt: str, name: str, meanings: Mapping[Any, str
 
 
 def ask_for_person(table: Table, doubt: str, columns: Sequence[int]) -> InputError:
-    meanings = {handle(table, column): samples(table, column) for column in columns}
+    meanings = {title_or_number(table, column): samples(table, column) for column in columns}
     return ask_for_value(table.source, doubt, "person", {**meanings, "": "each row is one person"})
 
 
@@ -43,11 +44,11 @@ def counts_advice() -> str:
 def skills_choice(table: Table, columns: Sequence[int]) -> Choice:
     """Offer one column with its first values, or several that belong together."""
     if len(columns) == 1:
-        return columns_option(handle(table, columns[0])), samples(table, columns[0])
+        return columns_option(title_or_number(table, columns[0])), samples(table, columns[0])
     titles = table.header or [""] * table.width
     start = re.sub(r"[^\W_]+$", "", os.path.commonprefix([titles[column] for column in columns]))  # noqa: RUF071
     others = [title for column, title in enumerate(titles) if not columns[0] <= column <= columns[-1]]
-    chosen: object = [handle(table, column) for column in columns]
+    chosen: object = [title_or_number(table, column) for column in columns]
     if start and not any(title.startswith(start) for title in others):
         chosen = f"{start}*"
     elif columns[-1] - columns[0] == len(columns) - 1:
@@ -68,15 +69,15 @@ def attribute_in_profile() -> str:
 
 
 def samples(table: Table, column: int) -> str:
-    return some([repr(_shortened(text)) for text in table[column].values if text], 3) or "no values"
+    return first_few([repr(_shortened(text)) for text in table[column].values if text], 3) or "no values"
 
 
 def _example(table: Table, column: int) -> str:
     return f"{_shortened(table.title(column))} ({samples(table, column)})"
 
 
-def handle(table: Table, column: int) -> str | int:
-    """Return the column's title if that finds it, and else its number."""
+def title_or_number(table: Table, column: int) -> str | int:
+    """Return what a user should type to choose the column: its title if that is unique, or its number."""
     title = table.header[column] if table.header else ""
     return title if title and title.isprintable() and table.find(title) == column else column + 1
 

@@ -7,13 +7,14 @@ SPACES, WHOLE_LINE = " ", "\x1e"  # as separators: any run of white space, and n
 PLAIN_COMMENT = re.compile(r"\s*(?:#+|%+|//)(?:\s|$|[-=]{2})")
 
 _SEPARATORS = "\t;,|"  # on a tie, the first is the least likely to be part of a cell
-_JUDGED_LINES = 1000
+_SAMPLED_LINES = 1000
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"')
 _NUMBER = re.compile(r"[-+.\deE]+(?:,\d+)?")
 
 
 def cell_separator(text: str) -> str:
-    lines = [line for line in _QUOTED.sub("q", text).split("\n") if line.strip()][:_JUDGED_LINES]
+    """Return the separator that fits the most lines, or SPACES."""
+    lines = [line for line in _QUOTED.sub("q", text).split("\n") if line.strip()][:_SAMPLED_LINES]
     lines = [line for line in lines if not PLAIN_COMMENT.match(line)]
     lines = [line for line in lines if not line.startswith(("#", "%"))] or lines
     if all(map(_is_spaced_numbers, lines)):
@@ -37,5 +38,5 @@ def _is_spaced_numbers(line: str) -> bool:
 
 
 def _mixes_tabs_and_spaces(lines: list[str]) -> bool:
-    """Tell whether all lines have equally many words, although some have no tab."""
+    """Return whether all lines have equally many words, although some have no tab."""
     return len({len(line.split()) for line in lines}) == 1 and any("\t" not in line for line in lines[1:])

@@ -91,11 +91,11 @@ class TextSheet(Sheet):
         self.separator = separator or cell_separator(start)
 
     def clean(self, cell: str) -> str:
-        """In a table of epa's, an apostrophe before a formula is a guard. In any other it is the user's."""
+        """Tidy a cell. In a table that epa wrote, also remove the apostrophe that it put before a formula."""
         return unguard(tidy(cell)) if self._is_guarded else tidy(cell)
 
     def is_comment(self, line: str) -> bool:
-        """Tell a comment from a row whose first name is a hashtag or a header such as #id."""
+        """Return whether a line is a comment, and not a row that starts with a hashtag or with #id."""
         if not line.lstrip().startswith(("#", "%", "//")):
             return False
         if self.separator == "\t" and re.match(r"#\t\S", line):
@@ -162,7 +162,7 @@ class TextSheet(Sheet):
 
 
 def tidy(cell: str) -> str:
-    """Trim a cell, and spell accents in one way."""
+    """Trim a cell, and normalise its Unicode, so that equal names have equal text."""
     if cell.isascii() and "\0" not in cell:
         return cell.strip()
     return unicodedata.normalize("NFC", cell).strip().strip(_INVISIBLE).strip()

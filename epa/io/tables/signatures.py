@@ -1,4 +1,4 @@
-"""Know a file's format by its first bytes, so that one that is not read is refused by name."""
+"""Recognise a file's format by its first bytes, so that an unsupported one is refused by name."""
 
 import io
 import re
@@ -78,6 +78,6 @@ def is_mat(data: bytes) -> bool:
 
 
 def holds_arrays(data: bytes) -> bool:
-    """Tell a .npy, .npz or .mat file."""
+    """Return whether the bytes are a .npy, .npz or .mat file."""
     names = zipped_names(data)
     return data.startswith(NPY) or is_mat(data) or (bool(names) and all(n.endswith(".npy") for n in names))

@@ -83,7 +83,7 @@ def as_utf8(data: bytes, source: str, encoding: str | None = None, *, has_flags:
 def _unpacked(data: bytes, limit: int, source: object) -> bytes:
     for magic, opener in _PACKERS.items():
         if re.match(magic, data):
-            return _measured(opener, io.BytesIO(data), limit, source)
+            return _read_within_limit(opener, io.BytesIO(data), limit, source)
     if not data.startswith(ZIP):
         return data
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -94,10 +94,11 @@ def _unpacked(data: bytes, limit: int, source: object) -> bytes:
     names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/|(?i:readme)", name)]
     if len(names) != 1:
         raise InputError(f"{source} is an archive of {len(names)} files; unpack it and give one of them")
-    return _measured(lambda _: archive.open(names[0]), io.BytesIO(), limit, source)
+    return _read_within_limit(lambda _: archive.open(names[0]), io.BytesIO(), limit, source)
 
 
-def _measured(opener: Callable[[Any], Any], packed: io.BytesIO, limit: int, source: object) -> bytes:
+def _read_within_limit(opener: Callable[[Any], Any], packed: io.BytesIO, limit: int, source: object) -> bytes:
+    """Unpack a stream. A large one is first counted to its end, so that memory is not spent in vain."""
     with opener(packed) as stream:
         start: bytes = stream.read(min(_TRUSTED_BYTES, limit + 1))
         require_bytes(len(start), limit, source)

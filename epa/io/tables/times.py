@@ -11,7 +11,7 @@ from epa.errors import InputError
 from epa.io.options import TimeReading
 from epa.io.tables.headers import words
 from epa.io.tables.numbers import decimal_marks, to_float
-from epa.io.tables.questions import ask_for_value, handle, samples
+from epa.io.tables.questions import ask_for_value, samples, title_or_number
 from epa.io.tables.table import Table
 from epa.model.dataset import Times
 from epa.spelling import option
@@ -41,7 +41,7 @@ def time_column(table: Table, reading: TimeReading) -> int | None:
         return None if reading.time_column == "" else table.find(reading.time_column)
     titled = [c for c, title in enumerate(table.header or ()) if _TITLE.fullmatch("".join(words(title)))]
     if len(titled) > 1:
-        meanings = {handle(table, column): samples(table, column) for column in titled}
+        meanings = {title_or_number(table, column): samples(table, column) for column in titled}
         raise ask_for_value(
             table.source, "several columns hold times", "time_column", {**meanings, "": "ignore times"}
         )
@@ -104,7 +104,7 @@ def _dates(table: Table, column: int, texts: list[str], time_format: str | None)
         return _seconds(texts, time_format)
     if re.match(r"\d{4}\D", texts[0]):  # after a year comes the month
         return _seconds([text.removesuffix(" UTC") for text in texts], "ISO8601")
-    with warnings.catch_warnings(action="ignore"):  # that a guess had to overrule `dayfirst`
+    with warnings.catch_warnings(action="ignore"):  # pandas warns when a date contradicts `dayfirst`
         sample = re.sub(r"(?i)\d+(:[\d:]+ ?)[AP]M", r"9\1AM", texts[0])  # pandas knows only 1 to 11 AM
         formats = {guess_datetime_format(sample, dayfirst=first) for first in (True, False)}
     readings = {form: _seconds(texts, form) for form in sorted(filter(None, formats))}
