@@ -2,11 +2,14 @@
 
 import ast
 import doctest
+import inspect
+import re
 from pathlib import Path
 
 import pytest
 
 import epa
+import epa.solvers
 
 ROOT = Path(__file__).parents[1]
 DOCUMENTED = ast.Module, ast.ClassDef, ast.FunctionDef
@@ -30,3 +33,14 @@ def test_the_example_prints_what_it_shows(text, file, line, tmp_path, monkeypatc
     )
     runner, failures = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE), []
     assert not runner.run(example, out=failures.append).failed, "".join(failures)
+
+
+@pytest.mark.parametrize("package", [epa, epa.solvers], ids=["epa", "solvers"])
+def test_every_public_name_has_an_example_and_describes_its_parameters(package):
+    for name in package.__all__:
+        thing = getattr(package, name)
+        text = inspect.getdoc(thing)
+        assert ">>>" in text, name
+        if inspect.isfunction(thing) or package is epa.solvers:
+            headings = " ".join(re.findall(r"^[*\w, ]+(?= : |$)", text.partition("Parameters")[2], re.M))
+            assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", headings)), name

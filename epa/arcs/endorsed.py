@@ -54,10 +54,12 @@ class Endorsed:
 
     @property
     def graph(self) -> Graph:
+        """Who knows whom."""
         return self.result.problem.graph
 
     @property
     def skills(self) -> tuple[str, ...]:
+        """The skills' names."""
         return self.result.problem.skills
 
     def summary(self) -> dict[str, Any]:

@@ -8,9 +8,8 @@ from typing import Annotated
 import typer
 
 import epa
-from epa.cli import benching, checking, growing, ranking, reading, results, scoring, solving, tuning, twins
-from epa.cli.output import StderrHandler, say_error
-from epa.cli.stdout import release_stdout
+from epa.cli import benching, checking, growing, reading, results, solving, tuning, twins
+from epa.cli.output import StderrHandler, release_stdout, say_error
 from epa.errors import InputError, SolverError
 from epa.spelling import shell_spelling
 
@@ -27,10 +26,9 @@ COMMANDS = (
     *twins.COMMANDS,
     growing.grow,
     *results.COMMANDS,
-    *ranking.COMMANDS,
     *reading.COMMANDS,
     *checking.COMMANDS,
-    *scoring.COMMANDS,
+    solving.score,
     solving.solvers,
     *benching.COMMANDS,
     *tuning.COMMANDS,

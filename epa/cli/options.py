@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from epa.cli.stdout import reserve_stdout
+from epa.cli.output import reserve_stdout
 
 
 def _reserve_for_json(asked: bool) -> bool:

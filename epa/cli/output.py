@@ -2,13 +2,47 @@
 
 import json
 import logging
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from typing import Any, TextIO
 
-from epa.cli.stdout import answer_stream
 from epa.progress import Show, show_nothing
+
+_STDOUT, _STDERR = 1, 2
+_undo = ExitStack()
+_reserved: list[TextIO] = []
+
+
+def answer_stream() -> TextIO:
+    """Return the stream that still leads to standard output."""
+    return _reserved[0] if _reserved else sys.stdout
+
+
+def reserve_stdout() -> None:
+    """Keep standard output for the JSON answer, whatever a plug-in, a C library or a child prints.
+
+    From now on, all else that is printed goes to standard error.
+    """
+    stream = sys.stdout
+    if _reserved or stream is None:
+        return
+    stream.flush()
+    with suppress(OSError):  # a descriptor is closed, or the stream has none
+        original = _undo.enter_context(os.fdopen(os.dup(_STDOUT), "w", encoding="utf-8"))
+        os.dup2(_STDERR, _STDOUT)
+        _undo.callback(os.dup2, original.fileno(), _STDOUT)
+        if stream.fileno() == _STDOUT:
+            _undo.callback(stream.flush)
+            stream = original
+    _undo.enter_context(redirect_stdout(sys.stderr))
+    _reserved.append(stream)
+
+
+def release_stdout() -> None:
+    _reserved.clear()
+    _undo.close()
 
 
 class StderrHandler(logging.Handler):

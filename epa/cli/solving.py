@@ -1,11 +1,11 @@
-"""The commands `generate`, `solve` and `solvers`."""
+"""The commands `generate`, `solve`, `score` and `solvers`."""
 
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 import epa
 from epa.cli.flag_groups import GRAPH, TIMES, Flags, with_flags
@@ -113,6 +113,33 @@ def solve(
     if target is None and like is None:
         raise epa.InputError("say what to fit: give --target FILE, or --like PROFILE")
     _run(out, as_json, graph=graph, target=target, like=like, seed=seed, force=force, **options)
+
+
+@with_flags(GRAPH)
+def score(
+    holdings: Annotated[
+        Path,
+        Argument(metavar="ANSWER", help="A table with the columns node and skill.", show_default=False),
+    ],
+    graph: Annotated[Path, Option(metavar="FILE", help="The graph, in any format that `info` reads.")],
+    target: Annotated[Path, Option(metavar="FILE", help="The target M.")],
+    weights: Weights = None,
+    diagonal_weight: DiagonalWeight = None,
+    config: Annotated[Path | None, Option(metavar="FILE", help="Take W from these settings.")] = None,
+    as_json: Json = False,
+    **reading: Any,
+) -> None:
+    """Give the delta of holdings that were made elsewhere."""
+    found = epa.score(
+        holdings,
+        target,
+        graph=graph,
+        weights=weights,
+        diagonal_weight=diagonal_weight,
+        config=config,
+        **reading,
+    )
+    answer(found.summary(), table(found.overview()), as_json=as_json)
 
 
 def solvers(as_json: Json = False) -> None:

@@ -10,7 +10,6 @@ from epa.compiled.jit import helper, kernel
 from epa.growth.links import Links, adjacent, degree, link, random_neighbour
 from epa.growth.presets import Model
 from epa.growth.sleep import draw_sleep
-from epa.growth.wake_ups import WakeUps, pop_wake_up, push_wake_up
 
 FOUNDERS = 5  # the clique that exists on day 0
 _TRIES = 32  # two-hop walks, after which a node whose surroundings are a clique gives up
@@ -26,9 +25,17 @@ class _Rules(NamedTuple):
     max_nodes: int
 
 
+class _WakeUps(NamedTuple):
+    """The priority queue of wake-ups: a binary heap in two arrays."""
+
+    days: Floats
+    nodes: Nodes
+    size: Ints  # one entry
+
+
 class _Network(NamedTuple):
     links: Links
-    queue: WakeUps
+    queue: _WakeUps
     births: Floats
     deaths: Floats
     edge_days: Floats
@@ -57,7 +64,7 @@ def simulate(
     nodes = FOUNDERS + len(arrivals)
     network = _Network(
         Links.with_room(nodes, room),
-        WakeUps(np.empty(nodes), np.empty(nodes, np.int32), np.zeros(1, np.int64)),
+        _WakeUps(np.empty(nodes), np.empty(nodes, np.int32), np.zeros(1, np.int64)),
         np.concatenate([np.zeros(FOUNDERS), arrivals, [np.inf]]),
         np.empty(nodes),
         np.empty(room),
@@ -80,7 +87,7 @@ def simulate(
 
 @kernel
 def _advance(network: _Network, rules: _Rules) -> bool:
-    """Play some events, and tell whether there are more."""
+    """Play some events, and return whether there are more."""
     links, queue, counts = network.links, network.queue, network.counts
     for _ in range(_EVENTS_PER_CALL):
         node = counts[0]
@@ -95,14 +102,14 @@ def _advance(network: _Network, rules: _Rules) -> bool:
             counts[0] += 1
         else:
             day, node = wake_up, queue.nodes[0]
-            pop_wake_up(queue)
+            _pop_wake_up(queue)
             _close_triangle(links, network.stream, node)
             counts[1] += 1
         for edge in range(edges_before, links.used[0] // 2):
             network.edge_days[edge] = day
         wakes = day + draw_sleep(network.stream, rules.alpha, rules.beta * degree(links, node))
         if wakes <= min(network.deaths[node], rules.horizon):
-            push_wake_up(queue, wakes, node)
+            _push_wake_up(queue, wakes, node)
     return True
 
 
@@ -121,3 +128,31 @@ def _close_triangle(links: Links, stream: Bits, node: int) -> None:
         if other != node and not adjacent(links, node, other):
             link(links, node, other)
             return
+
+
+@helper
+def _push_wake_up(queue: _WakeUps, day: float, node: int) -> None:
+    queue.size[0] += 1
+    _rise(queue, queue.size[0] - 1, day, node)
+
+
+@helper
+def _pop_wake_up(queue: _WakeUps) -> None:
+    """Sink the hole to the bottom and fill it from there, which needs no unpredictable branch."""
+    queue.size[0] -= 1
+    last, hole = queue.size[0], 0
+    while 2 * hole + 1 < last:
+        child = 2 * hole + 1
+        child += queue.days[child + 1] < queue.days[child]
+        queue.days[hole], queue.nodes[hole] = queue.days[child], queue.nodes[child]
+        hole = child
+    _rise(queue, hole, queue.days[last], queue.nodes[last])
+
+
+@helper
+def _rise(queue: _WakeUps, hole: int, day: float, node: int) -> None:
+    while hole > 0 and queue.days[(hole - 1) >> 1] > day:
+        parent = (hole - 1) >> 1
+        queue.days[hole], queue.nodes[hole] = queue.days[parent], queue.nodes[parent]
+        hole = parent
+    queue.days[hole], queue.nodes[hole] = day, node

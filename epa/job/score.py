@@ -66,6 +66,7 @@ class Score:
         )
 
     def summary(self) -> dict[str, Any]:
+        """Return what `epa score --json` prints."""
         return {
             "delta": self.delta,
             "exact": self.exact,

@@ -84,10 +84,12 @@ class Graph:
 
     @property
     def n_nodes(self) -> int:
+        """The number of nodes."""
         return len(self.names)
 
     @property
     def n_edges(self) -> int:
+        """The number of edges, or of arcs in a directed graph."""
         return len(self.edges)
 
     @cached_property

@@ -106,6 +106,7 @@ class Matrix:
             raise InputError(f"{self.source}: {self.place(row, column)} is {value!r}; {fix}")
 
     def place(self, row: int, column: int) -> str:
+        """Return how messages name an entry."""
         if self.named:
             return f"row {self.skills[row]!r}, column {self.skills[column]!r}"
         return f"row {row + 1}, column {column + 1}"

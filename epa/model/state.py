@@ -65,12 +65,14 @@ class State:
 
     @property
     def delta(self) -> float:
+        """The distance of the present holdings from the target."""
         if self._delta is None:
             self._delta = self._distance(self._counts)
         return self._delta
 
     @property
     def evaluations(self) -> int:
+        """How many moves have been priced, by all the states of this run."""
         return self._meter.evaluations
 
     def price_flip(self, node: int, skill: int) -> float:
@@ -80,6 +82,7 @@ class State:
         return self.flip_change(node, skill)
 
     def flip(self, node: int, skill: int) -> None:
+        """Give `skill` to `node`, or take it away if the node holds it."""
         self._check(node, skill)
         self._apply_flip(node, skill)
 
@@ -90,6 +93,7 @@ class State:
         return self.transfer_change(donor, taker, skill)
 
     def transfer(self, donor: int, taker: int, skill: int) -> None:
+        """Move `skill` from `donor`, who holds it, to `taker`, who does not."""
         self._check_transfer(donor, taker, skill)
         self.flip(donor, skill)
         self.flip(taker, skill)

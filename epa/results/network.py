@@ -57,6 +57,14 @@ class Network(Endorsed):
         The options of `epa.endorse` by name: what was asked, and what the endorsements have.
     seed : int
         The seed that the endorsements were drawn with.
+    profile : Profile or None
+        For a twin, the profile that it was made from.
+    expertise, spam : optional
+        The planted truth, if any. `expertise_frame` and `spam_frame` give it as tables.
+    as_of : str or None
+        For a network from `until`, the time at which it was cut off.
+    provenance : mapping
+        For a loaded network, the command and the versions that made it.
 
     Examples
     --------
