@@ -68,7 +68,7 @@ def profile(
     ----------
     graph : Graph, NetworkX or igraph graph, SciPy sparse matrix or path, optional
         Who knows whom. It may be left out if `people` lists endorsements.
-    people : DataFrame, array, dict or path, or a list of them, optional
+    people : DataFrame, array or path, or a list of them, optional
         Skills, attributes or endorsements, in any form that `epa.measure_pattern` reads.
     epsilon : float, optional
         Make the profile differentially private for any one edge, and for all the skills and attributes of

@@ -1,4 +1,4 @@
-"""The steps of a private profile. docs/privacy.md proves each sensitivity."""
+"""The steps of a private profile. docs/privacy-proof.md proves each sensitivity."""
 
 from collections.abc import Callable
 from typing import NamedTuple
