@@ -13,8 +13,8 @@ from epa.analysis.population import SkillChoice, choose_skills, match_people, mo
 from epa.errors import InputError
 from epa.io.graphs.source import GraphSource, find_edges, open_graph, refuse_graph_reading
 from epa.io.options import GraphReading, TableReading, TimeReading
+from epa.io.people.content import Held, People, renumbered, select_rows
 from epa.io.people.joining import read_tables
-from epa.io.people.records import Held, People, renumbered, select_rows
 from epa.io.people.request import AttributeChoice, Request, as_tuple, attribute_choices
 from epa.io.tables.headers import first_few
 from epa.io.tables.questions import attribute_option

@@ -13,8 +13,8 @@ from epa.errors import InputError, require_number, require_seed
 from epa.io.graphs.source import open_graph, refuse_graph_reading
 from epa.io.matrices.counts import read_counts
 from epa.io.options import GraphReading, TableReading
+from epa.io.people.content import People
 from epa.io.people.files import read_people
-from epa.io.people.records import People
 from epa.io.people.request import Request
 from epa.spelling import option
 

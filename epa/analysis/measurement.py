@@ -9,7 +9,7 @@ import numpy as np
 from epa.arrays import Ints, read_only
 from epa.io.atomic import PathLike
 from epa.io.matrices.files import write_matrix
-from epa.io.people.records import Held
+from epa.io.people.content import Held
 from epa.model.matrix import Matrix
 from epa.model.pattern import pattern_of
 from epa.notebook import html_table

@@ -12,7 +12,7 @@ from epa.errors import InputError, require_number, unknown
 from epa.io.graphs.listing import LabelledGraph, numbered_names
 from epa.io.graphs.source import find_edges
 from epa.io.options import OptionGroup
-from epa.io.people.records import Held, People, renumbered
+from epa.io.people.content import Held, People, renumbered
 from epa.io.people.request import as_tuple
 from epa.io.tables.csv_text import guard, unguard
 from epa.io.tables.headers import first_few

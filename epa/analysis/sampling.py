@@ -7,7 +7,7 @@ from epa.analysis.measurement import Errors, Measurement, Sampling, pair_counts
 from epa.analysis.paths import neighbours
 from epa.arrays import Floats
 from epa.errors import InputError, require_number, unknown
-from epa.io.people.records import Held
+from epa.io.people.content import Held
 from epa.model.graph import Graph
 from epa.model.pattern import pattern_of, root_mean_errors
 from epa.spelling import option

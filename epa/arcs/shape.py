@@ -52,7 +52,7 @@ class Shape:
             )
 
     def asked(self) -> Options:
-        """Return the options as they go on record: those that plant a truth only where they are asked."""
+        """Return the options for result.json. Those that plant a truth are there only if they were asked."""
         options = asdict(self).items()
         return {name: value for name, value in options if value is not None or name not in TRUTH_OPTIONS}
 

@@ -54,7 +54,7 @@ def check(
 ) -> None:
     """Decide whether a pattern or given intersections can exist."""
     if out:
-        require_free_folder(out, force=force, marker="check.json")
+        require_free_folder(out, force=force, manifest_name="check.json")
     if out and model and model.resolve().is_relative_to(out.resolve()):
         raise InputError(f"{out} is for the answer alone; give --model a place outside it")
     with progress_bar() as show:

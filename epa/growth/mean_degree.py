@@ -45,7 +45,7 @@ def fit_beta(grow_at: Callable[[float], History], wanted: float, beta: float) ->
             return beta, history
         tries.append(_Try(beta, degree))
         _require_in_reach(tries, wanted)
-        # Rounded, so that the beta on record is short and gives the same graph again.
+        # Rounded, so that the beta in result.json is short and gives the same graph again.
         beta = float(f"{min(max(_next_beta(tries, wanted), _BETAS[0]), _BETAS[1]):.4g}")
     assert best is not None
     _, beta, history = best

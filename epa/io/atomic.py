@@ -65,30 +65,30 @@ def whole_file(path: PathLike, *, own: bool = False) -> Iterator[Path]:
 
 
 @contextmanager
-def whole_folder(path: PathLike, *, force: bool, marker: str) -> Iterator[Path]:
+def whole_folder(path: PathLike, *, force: bool, manifest_name: str) -> Iterator[Path]:
     """Yield a scratch folder, whose files go to `path` if the block succeeds.
 
-    The block must write `marker`, a JSON object, which gains the list of the files. With `force`, these
+    The block must write a manifest, a JSON object, which gains the list of the files. With `force`, these
     take the place of all that epa wrote there before. Any other file stays where it is.
     """
-    require_free_folder(path, force=force, marker=marker)
+    require_free_folder(path, force=force, manifest_name=manifest_name)
     final = Path(path).resolve()
     in_place = final.exists()
     with _scratch(final if in_place else final.parent, path) as work:
         try:
             yield work
-            list_files(work, marker)
+            list_files(work, manifest_name)
         except OSError as error:
             with naming_full_disk(Path(path, _being_written(work, error))):
                 raise
         new = files_in(work)
-        require_free_folder(path, force=force, marker=marker, writes=new)
+        require_free_folder(path, force=force, manifest_name=manifest_name, writes=new)
         if in_place:
-            _replace_files(work, final, marker, path)
+            _replace_files(work, final, manifest_name, path)
         elif final.exists():  # another command has made it meanwhile
             with _scratch(final, path) as inside:
                 shutil.copytree(work, inside, dirs_exist_ok=True)
-                _replace_files(inside, final, marker, path)
+                _replace_files(inside, final, manifest_name, path)
         else:
             work.rename(final)
 
@@ -120,10 +120,12 @@ def default_file(path: Path) -> Path:
     return path
 
 
-def require_free_folder(path: PathLike, *, force: bool, marker: str, writes: Iterable[str] = ()) -> None:
+def require_free_folder(
+    path: PathLike, *, force: bool, manifest_name: str, writes: Iterable[str] = ()
+) -> None:
     """Refuse a place that cannot take a result with the files `writes`.
 
-    A folder must be new, empty or, with `force`, have a `marker` that epa wrote.
+    A folder must be new, empty or, with `force`, have a manifest that epa wrote.
     """
     final = Path(path).resolve()
     if final.exists() and not final.is_dir():
@@ -137,13 +139,15 @@ def require_free_folder(path: PathLike, *, force: bool, marker: str, writes: Ite
     if final.exists():
         clear_leftovers(final)
         if _entries(final):
-            _require_replaceable(Path(path), force, marker, writes)
+            _require_replaceable(Path(path), force, manifest_name, writes)
 
 
-def _require_replaceable(folder: Path, force: bool, marker: str, writes: Iterable[str]) -> None:
-    if not (ours := own_files(folder, marker)):
-        whose = " that epa wrote" * (folder / marker).exists()
-        raise InputError(f"{folder} holds other files and no {marker}{whose}; give the name of a new folder")
+def _require_replaceable(folder: Path, force: bool, manifest_name: str, writes: Iterable[str]) -> None:
+    if not (ours := own_files(folder, manifest_name)):
+        whose = " that epa wrote" * (folder / manifest_name).exists()
+        raise InputError(
+            f"{folder} holds other files and no {manifest_name}{whose}; give the name of a new folder"
+        )
     if not force:
         raise InputError(
             f"{folder} already holds a result; give a new folder, or {option('force', True)} to replace it"
@@ -160,10 +164,10 @@ def _require_replaceable(folder: Path, force: bool, marker: str, writes: Iterabl
             )
 
 
-def _replace_files(work: Path, final: Path, marker: str, shown: PathLike) -> None:
-    old, new = own_files(final, marker), files_in(work)
+def _replace_files(work: Path, final: Path, manifest_name: str, shown: PathLike) -> None:
+    old, new = own_files(final, manifest_name), files_in(work)
     with naming_full_disk(shown):
-        move_out(work, marker=marker, stale=old - new)
+        move_out(work, manifest_name=manifest_name, stale=old - new)
     if kept := sorted(_entries(final) - {Path(name).parts[0] for name in new}):
         more = f" and {len(kept) - _MOST_NAMED:,} more" * (len(kept) > _MOST_NAMED)
         log.info(f"Kept in {shown}, and not part of the new result: {', '.join(kept[:_MOST_NAMED])}{more}.")

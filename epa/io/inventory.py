@@ -1,6 +1,6 @@
 """Which files of a folder epa wrote. Only these may be replaced or deleted.
 
-A folder's marker, such as result.json, lists them under "files". For a marker without that list, they
+A folder's manifest, such as result.json, lists them under "files". For a manifest without that list, they
 follow from its other fields.
 """
 
@@ -14,14 +14,14 @@ from epa.io.scratch import PREFIX, files_in, is_inside
 
 EXPORT_COLUMNS = ["endorser", "endorsee", "skill"]
 
-_MARKERS = {
+_MANIFESTS = {
     "result.json": "result",
     "check.json": "answer",
     "instances.json": "suite",
     "bench.json": "benchmark",
     "tune.json": "study",
 }
-# Benchmarks and studies grow file by file, so their markers have no list.
+# Benchmarks and studies grow file by file, so their manifests have no list.
 _EXPERIMENT_FILES = {
     "bench.json": (
         *("runs.jsonl", "runs.csv", "report.html"),
@@ -41,17 +41,17 @@ _EXPORT_NAMES = *_EXPORT_SIGNATURES, "endorsements.parquet"
 _HEAD_BYTES = 1024
 
 
-def list_files(folder: Path, marker: str) -> None:
-    """Put the names of all the files in a newly written folder on its marker."""
-    record = json.loads((folder / marker).read_bytes())
-    record["files"] = sorted(files_in(folder))
-    (folder / marker).write_bytes(json.dumps(record, indent=2).encode() + b"\n")
+def list_files(folder: Path, manifest_name: str) -> None:
+    """Put the names of all the files in a newly written folder on its manifest."""
+    manifest = json.loads((folder / manifest_name).read_bytes())
+    manifest["files"] = sorted(files_in(folder))
+    (folder / manifest_name).write_bytes(json.dumps(manifest, indent=2).encode() + b"\n")
 
 
-def own_files(folder: Path, marker: str) -> set[str]:
-    """Return the files in `folder` that epa wrote: none, unless `marker` is a record of ours."""
-    names = _recorded_files(folder, marker)
-    if names and marker == "result.json":
+def own_files(folder: Path, manifest_name: str) -> set[str]:
+    """Return the files in `folder` that epa wrote: none, unless `manifest_name` is a manifest of ours."""
+    names = _listed_files(folder, manifest_name)
+    if names and manifest_name == "result.json":
         names.update(name for name in _EXPORT_NAMES if is_our_export(folder / name))
     return {name for name in names if (folder / name).is_file()}
 
@@ -62,8 +62,8 @@ def owner_of(path: Path) -> tuple[str, Path] | None:
     if any(part.startswith(PREFIX) for part in final.parts):
         return None  # that folder is still being written
     for folder in final.parents:
-        for marker, kind in _MARKERS.items():
-            for file in (folder / name for name in _recorded_files(folder, marker)):
+        for manifest_name, kind in _MANIFESTS.items():
+            for file in (folder / name for name in _listed_files(folder, manifest_name)):
                 if file == final or _differ_in_case_alone(file, final):
                     return kind, folder
     return None
@@ -86,26 +86,31 @@ def _differ_in_case_alone(one: Path, other: Path) -> bool:
     return alike and one.exists() and other.exists() and one.samefile(other)
 
 
-def _recorded_files(folder: Path, marker: str) -> set[str]:
-    """Return the files that the marker stands for, whether or not they are still there."""
+def _listed_files(folder: Path, manifest_name: str) -> set[str]:
+    """Return the files that the manifest stands for, whether or not they are still there."""
     try:
-        record = json.loads((folder / marker).read_bytes()) if (folder / marker).is_file() else {}
-        if not isinstance(record["format_version"], int):
+        manifest = (
+            json.loads((folder / manifest_name).read_bytes()) if (folder / manifest_name).is_file() else {}
+        )
+        if not isinstance(manifest["format_version"], int):
             return set()
-        names = {marker, *(record["files"] if "files" in record else _implied_files(folder, marker, record))}
+        names = {
+            manifest_name,
+            *(manifest["files"] if "files" in manifest else _implied_files(folder, manifest_name, manifest)),
+        }
         return {name for name in names if is_inside(folder, name)}
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return set()
 
 
-def _implied_files(folder: Path, marker: str, record: dict[str, Any]) -> Iterator[str]:
-    if marker == "result.json":
+def _implied_files(folder: Path, manifest_name: str, manifest: dict[str, Any]) -> Iterator[str]:
+    if manifest_name == "result.json":
         yield from (f"{table}.csv" for table in _RESULT_TABLES)
         yield "report.html"
-        if record["graph"]["names"] == "other":
+        if manifest["graph"]["names"] == "other":
             yield "names.json"
-    elif marker == "check.json":
-        found, of_sets = record["verdict"] == "yes", record["question"] == "intersections"
+    elif manifest_name == "check.json":
+        found, of_sets = manifest["verdict"] == "yes", manifest["question"] == "intersections"
         written = {
             "target.csv": found or not of_sets,
             "intersections.csv": of_sets,
@@ -113,9 +118,9 @@ def _implied_files(folder: Path, marker: str, record: dict[str, Any]) -> Iterato
             "sets.csv": found and of_sets,
         }
         yield from filter(written.get, written)
-    elif marker == "instances.json":
-        yield from (f"{name}/{table}.csv" for name in record["instances"] for table in _INSTANCE_TABLES)
-    for pattern in _EXPERIMENT_FILES.get(marker, ()):
+    elif manifest_name == "instances.json":
+        yield from (f"{name}/{table}.csv" for name in manifest["instances"] for table in _INSTANCE_TABLES)
+    for pattern in _EXPERIMENT_FILES.get(manifest_name, ()):
         yield from (path.relative_to(folder).as_posix() for path in folder.glob(pattern))
 
 

@@ -55,10 +55,10 @@ def new_subfolder(folder: Path) -> Path:
     return made
 
 
-def move_out(work: Path, *, marker: str, stale: Iterable[str]) -> None:
+def move_out(work: Path, *, manifest_name: str, stale: Iterable[str]) -> None:
     """Move the files of `work` into the folder that hides it, and delete the `stale` files there."""
     draft = work.parent / f"{_PLAN}.draft"
-    draft.write_text(json.dumps({"marker": marker, "stale": sorted(stale)}), encoding="utf-8")
+    draft.write_text(json.dumps({"marker": manifest_name, "stale": sorted(stale)}), encoding="utf-8")
     draft.replace(work.parent / _PLAN)
     _finish_move(work.parent)
 
@@ -105,16 +105,16 @@ def _is_abandoned(scratch: Path) -> bool:
 def _finish_move(scratch: Path) -> None:
     """Carry out the plan, if there is one. This may be broken off anywhere and done again.
 
-    The old marker goes first and the new one comes last, so a mixture never passes for a result.
+    The old manifest goes first and the new one comes last, so a mixture never passes for a result.
     """
     if not (scratch / _PLAN).exists():
         return
     plan = json.loads((scratch / _PLAN).read_bytes())
-    folder, work, marker = scratch.parent, scratch / _WORK, plan["marker"]
-    if (work / marker).exists():
-        for name in marker, *plan["stale"]:
+    folder, work, manifest_name = scratch.parent, scratch / _WORK, plan["marker"]
+    if (work / manifest_name).exists():
+        for name in manifest_name, *plan["stale"]:
             _delete(folder, name)
-        for name in *sorted(files_in(work) - {marker}), marker:
+        for name in *sorted(files_in(work) - {manifest_name}), manifest_name:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (work / name).replace(folder / name)
     (scratch / _PLAN).unlink()

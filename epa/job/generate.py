@@ -19,8 +19,8 @@ from epa.job.request import Request
 from epa.model.matrix import Matrix
 from epa.model.problem import EPA
 from epa.progress import Show, show_nothing
+from epa.results.manifest import FILLED_FILE
 from epa.results.network import Network
-from epa.results.record import FILLED_FILE
 from epa.search.result import Interrupted, Result
 from epa.search.solver import Solver
 from epa.search.stop import Stop
@@ -128,7 +128,7 @@ def generate(
     progress : callable, optional
         Called now and then with the stage's name and the share of it that is done, or None.
     command : sequence of str, optional
-        A command line to put on the result's record.
+        A command line to put in result.json.
     **options
         There are no others. A misspelt keyword raises an `InputError` that names the nearest one.
 

@@ -19,9 +19,9 @@ from epa.job.options import is_path
 from epa.job.request import Request
 from epa.model.graph import Graph
 from epa.report.likeness import likeness_of, shortfall
+from epa.results.manifest import FILLED_FILE, PROFILE_FILE
 from epa.results.network import Network
 from epa.results.no_skills import result_without_skills
-from epa.results.record import FILLED_FILE, PROFILE_FILE
 from epa.search.result import Result
 from epa.search.spec import parse_chain
 from epa.search.stop import Stop, checked_stop

@@ -20,9 +20,9 @@ from epa.job.options import is_path
 from epa.progress import Show, show_nothing
 from epa.report.ranking import ranking_figure, write_ranking
 from epa.results.load import load
+from epa.results.manifest import read_manifest
 from epa.results.names import labels_of
 from epa.results.network import Network
-from epa.results.record import read_record
 from epa.results.truth import TRUTH_FILES
 from epa.spelling import option, spelled
 
@@ -160,7 +160,7 @@ def _name_of(path: PathLike) -> str:
 def _require_truth(network: Any) -> None:
     if not is_path(network) and not isinstance(network, Network):
         raise InputError(f"the network is a {type(network).__name__}; give an epa.Network or a result folder")
-    arcs = {"asked": network.asked} if isinstance(network, Network) else read_record(Path(network))["arcs"]
+    arcs = {"asked": network.asked} if isinstance(network, Network) else read_manifest(Path(network))["arcs"]
     if not TRUTH_FILES.keys() & arcs["asked"].keys():
         raise InputError(
             f"{network if is_path(network) else 'the network'} has no truth to rank against; generate it "

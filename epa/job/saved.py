@@ -40,8 +40,8 @@ def redraw(path: PathLike) -> Path:
     else:
         from epa.report.network import write_report
         from epa.results.load import load
-        from epa.results.record import record_of
+        from epa.results.manifest import manifest_of
 
         network = load(folder)
-        write_report(folder / "report.html", network, record_of(network, None))
+        write_report(folder / "report.html", network, manifest_of(network, None))
     return folder / "report.html"

@@ -18,7 +18,7 @@ from epa.model.exactness import matches
 from epa.model.problem import EPA, Problem, filling_rows, legal_holdings
 from epa.notebook import html_table
 from epa.results.load import read_holdings
-from epa.results.record import MARKER
+from epa.results.manifest import MANIFEST
 from epa.results.start import node_labels
 from epa.spelling import option
 
@@ -153,7 +153,7 @@ def score(
 
 def _as_holdings(given: Any, problem: Problem) -> Holdings:
     if is_path(given):
-        if Path(given, MARKER).is_file():
+        if Path(given, MANIFEST).is_file():
             return read_holdings(given, problem)
         return read_holdings_file(given, problem, node_labels(problem))
     if hasattr(given, "columns"):

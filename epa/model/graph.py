@@ -59,7 +59,7 @@ class Graph:
     ) -> None:
         self.names = _node_names(plain(nodes))
         self.directed = bool(directed)
-        self.origin: dict[str, Any] = {}  # how it was grown or read, for the record of a result
+        self.origin: dict[str, Any] = {}  # how it was grown or read, for result.json
         pairs = _index_pairs(edges, self.n_nodes)
         loops = pairs[:, 0] == pairs[:, 1]
         self.dropped_loops = int(loops.sum())

@@ -27,7 +27,7 @@ from epa.search.result import Result
 _WORST_ENTRIES = 8
 
 
-def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -> None:
+def write_report(path: PathLike, network: Endorsed, manifest: Mapping[str, Any]) -> None:
     result = network.result
     degrees = np.bincount(network.graph.degrees)
     distributions = [tail(degrees, "degree", "share of nodes with at least this")]
@@ -39,10 +39,12 @@ def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -
         path,
         "result.html",
         own=True,
-        record=record,
+        manifest=manifest,
         skills=network.skills,
         likeness=_likeness(network),
-        pattern=_pattern(network, own_distance=record["problem"]["own_distance"]) if network.skills else None,
+        pattern=_pattern(network, own_distance=manifest["problem"]["own_distance"])
+        if network.skills
+        else None,
         history=history_charts(network),
         attributes=list(map(_attribute_row, network.attributes)),
         stop_reason=STOP_REASONS.get(result.stop_reason, result.stop_reason),
@@ -53,7 +55,7 @@ def write_report(path: PathLike, network: Endorsed, record: Mapping[str, Any]) -
         drawing=drawing.drawing(network),
         canvas=(drawing.WIDTH, drawing.HEIGHT),
         colours=COLOURS,
-        command=record["command"] and shlex.join(["epa", *map(str, record["command"])]),
+        command=manifest["command"] and shlex.join(["epa", *map(str, manifest["command"])]),
     )
 
 

@@ -33,7 +33,7 @@ def checksum(rows: int, columns_of: Callable[[slice], Sequence[Bits]]) -> str:
     return f"{total % 2**64:016x}"
 
 
-def changed_files(checksums: Mapping[str, str], record: Mapping[str, Any]) -> list[str]:
-    """Return the files whose checksum is not the one on record."""
-    recorded = record["checksums"] if isinstance(record.get("checksums"), dict) else {}
+def changed_files(checksums: Mapping[str, str], manifest: Mapping[str, Any]) -> list[str]:
+    """Return the files whose checksum is not the one in result.json."""
+    recorded = manifest["checksums"] if isinstance(manifest.get("checksums"), dict) else {}
     return [file for file, found in checksums.items() if recorded.get(file) != found]

@@ -40,8 +40,8 @@ class Files(NamedTuple):
     times: Times | None  # of the endorsements
 
 
-def read_files(folder: Path, record: Mapping[str, Any], *, with_holdings: bool) -> Files:
-    skills, target, given, weights, achieved = _matrices(folder, record["skills"])
+def read_files(folder: Path, manifest: Mapping[str, Any], *, with_holdings: bool) -> Files:
+    skills, target, given, weights, achieved = _matrices(folder, manifest["skills"])
     nodes = [name for batch in _batches(folder / "nodes.csv", ["node"]) for name in batch[0].to_pylist()]
     for file, names in ("nodes.csv", nodes), ("target.csv", skills):
         if len(set(names)) < len(names):
@@ -58,7 +58,7 @@ def read_files(folder: Path, record: Mapping[str, Any], *, with_holdings: bool) 
         else None
     )
     nodes, skills = list(map(unguard, nodes)), list(map(unguard, skills))
-    trace, units = _trace(folder / "trace.csv"), record.get("times", {})
+    trace, units = _trace(folder / "trace.csv"), manifest.get("times", {})
     return Files(
         nodes,
         skills,
@@ -72,7 +72,7 @@ def read_files(folder: Path, record: Mapping[str, Any], *, with_holdings: bool) 
         held,
         attributes=tuple(
             _attribute(folder / "nodes.csv", one["name"], one["categories"])
-            for one in record.get("attributes", ())
+            for one in manifest.get("attributes", ())
         ),
         edge_times=_times(folder / "edges.csv", units.get("edges")),
         times=_times(folder / "endorsements.csv", units.get("endorsements")),
@@ -99,7 +99,9 @@ def _attribute(path: Path, name: str, categories: list[str] | None) -> Attribute
 
     column = guard(name)
     if categories is not None:
-        (codes,) = read_indices(path, {column: ([*map(guard, categories), ""], "the categories on record")})
+        (codes,) = read_indices(
+            path, {column: ([*map(guard, categories), ""], "the categories in result.json")}
+        )
         return Attribute(name, read_only(np.where(codes < len(categories), codes, np.nan)), tuple(categories))
     with _reading(path):
         cells = (pc.if_else(pc.equal(batch[0], ""), "nan", batch[0]) for batch in _batches(path, [column]))

@@ -11,9 +11,9 @@ from epa.errors import InputError
 from epa.io.atomic import PathLike
 from epa.model.problem import Problem, legal_holdings
 from epa.results.files import Damaged, read_files
+from epa.results.manifest import lists_file, provenance_of, read_manifest, result_fields
 from epa.results.names import labels_of
 from epa.results.network import Network
-from epa.results.record import lists_file, provenance_of, read_record, result_fields
 from epa.results.saved_problem import ProblemClass, problem_of, saved_profile
 from epa.results.truth import read_truth
 from epa.results.verification import mismatches_in
@@ -45,25 +45,25 @@ def load(path: PathLike, *, problem: ProblemClass | None = None) -> Network:
     100
     """
     folder = Path(path)
-    record = read_record(folder)
+    manifest = read_manifest(folder)
     try:
         # Nothing is loaded from holdings.csv, which repeats the endorsements, so it may have been deleted.
         files = read_files(
             folder,
-            record,
-            with_holdings=lists_file(record, "holdings.csv") and (folder / "holdings.csv").exists(),
+            manifest,
+            with_holdings=lists_file(manifest, "holdings.csv") and (folder / "holdings.csv").exists(),
         )
-        if mismatches := mismatches_in(files, record):
+        if mismatches := mismatches_in(files, manifest):
             raise Damaged(mismatches[0])
-        rebuilt = problem_of(folder, files, record, problem)
-        profile = saved_profile(folder, record, files.skills)
-        truth = read_truth(folder, record, files)
+        rebuilt = problem_of(folder, files, manifest, problem)
+        profile = saved_profile(folder, manifest, files.skills)
+        truth = read_truth(folder, manifest, files)
     except Damaged as error:
         raise InputError(f"{path} has changed since it was written: {error}; write it again") from None
-    if problem and not np.isclose(delta := rebuilt.distance(files.achieved), record["delta"], atol=0):
+    if problem and not np.isclose(delta := rebuilt.distance(files.achieved), manifest["delta"], atol=0):
         raise InputError(
             f"{type(rebuilt).__name__} gives the result in {path} a delta of {delta:.6g}, not its "
-            f"{record['delta']:.6g}; give the class that it was solved with, {record['problem']['class']}"
+            f"{manifest['delta']:.6g}; give the class that it was solved with, {manifest['problem']['class']}"
         )
     listed = Arcs(files.endorser, files.endorsee, files.skill)
     order = _drawn_order(listed)
@@ -72,17 +72,17 @@ def load(path: PathLike, *, problem: ProblemClass | None = None) -> Network:
         problem=rebuilt,
         holdings=read_only(holdings_of(arcs, rebuilt.n_nodes, rebuilt.n_skills)),
         achieved=read_only(files.achieved),
-        **result_fields(record, files.trace),
+        **result_fields(manifest, files.trace),
     )
-    options = {key: record["arcs"][key] for key in ("seed", "asked", "reached")} | truth._asdict()
+    options = {key: manifest["arcs"][key] for key in ("seed", "asked", "reached")} | truth._asdict()
     return Network(
         result=result,
         arcs=arcs,
-        provenance=provenance_of(record),
+        provenance=provenance_of(manifest),
         profile=profile,
         attributes=files.attributes,
         times=times,
-        as_of=record.get("as_of"),
+        as_of=manifest.get("as_of"),
         **options,
     )
 

@@ -138,7 +138,7 @@ class Network(Endorsed):
         force : bool
             Replace an earlier result there. Other files stay.
         command : sequence of str, optional
-            A command line to put on the record.
+            A command line to put in result.json.
         """
         save(self, path, force=force, command=command)
 

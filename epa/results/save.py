@@ -16,8 +16,8 @@ from epa.model.matrix import Matrix
 from epa.model.problem import given_target
 from epa.report.network import write_report
 from epa.results.columns import attribute_cells, column_checksums
+from epa.results.manifest import FILLED_FILE, MANIFEST, PROFILE_FILE, manifest_of, write_manifest
 from epa.results.names import labels_of, write_names
-from epa.results.record import FILLED_FILE, MARKER, PROFILE_FILE, record_of, write_record
 from epa.results.truth import write_truth
 from epa.search.result import Result
 
@@ -27,21 +27,21 @@ _TABLES = "nodes", "edges", "holdings", "endorsements", "target", "weights", "ac
 def require_free_result_folder(path: PathLike, *, force: bool, more: Iterable[str] = ()) -> None:
     """Refuse now what `save` would refuse after a long search. `more` are further files."""
     require_free_folder(
-        path, force=force, marker=MARKER, writes=[*(f"{table}.csv" for table in _TABLES), *more]
+        path, force=force, manifest_name=MANIFEST, writes=[*(f"{table}.csv" for table in _TABLES), *more]
     )
 
 
 def save(network: Endorsed, path: PathLike, *, force: bool, command: Sequence[str] | None) -> None:
-    record = record_of(network, command)
-    with whole_folder(path, force=force, marker=MARKER) as folder:
+    manifest = manifest_of(network, command)
+    with whole_folder(path, force=force, manifest_name=MANIFEST) as folder:
         labels = labels_of(network.graph.names)
         _write_tables(folder, network, labels)
         if checksums := write_truth(folder, network, labels) | _column_checksums(network, labels):
-            record["checksums"] = checksums
+            manifest["checksums"] = checksums
         if network.profile is not None:
             (folder / PROFILE_FILE).write_bytes(profile_bytes(network.profile))
-        write_record(folder, record)
-        write_report(folder / "report.html", network, record)
+        write_manifest(folder, manifest)
+        write_report(folder / "report.html", network, manifest)
 
 
 def _write_tables(folder: Path, network: Endorsed, labels: Sequence[Hashable]) -> None:

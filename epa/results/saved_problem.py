@@ -11,30 +11,30 @@ from epa.model.graph import Graph
 from epa.model.matrix import Matrix
 from epa.model.problem import EPA, Problem
 from epa.results.files import Damaged, Files
+from epa.results.manifest import PROFILE_FILE, lists_file
 from epa.results.names import read_names
 from epa.results.no_skills import NoSkills
-from epa.results.record import PROFILE_FILE, lists_file
 
 ProblemClass: TypeAlias = Callable[[Graph, Matrix, Matrix], Problem]
 
 
-def problem_of(folder: Path, files: Files, record: dict[str, Any], make: ProblemClass | None) -> Problem:
-    names = read_names(folder, files.nodes, record["graph"]["names"])
-    graph = Graph(files.edges, names, directed=record["graph"]["directed"], times=files.edge_times)
-    graph.origin = record["graph"]["origin"]
+def problem_of(folder: Path, files: Files, manifest: dict[str, Any], make: ProblemClass | None) -> Problem:
+    names = read_names(folder, files.nodes, manifest["graph"]["names"])
+    graph = Graph(files.edges, names, directed=manifest["graph"]["directed"], times=files.edge_times)
+    graph.origin = manifest["graph"]["origin"]
     if not files.skills:
         return NoSkills(graph)
-    make = make or (_UnknownDistance if record["problem"]["own_distance"] else EPA)
+    make = make or (_UnknownDistance if manifest["problem"]["own_distance"] else EPA)
     target = Matrix(files.target, files.skills, given=files.given)
     problem = make(graph, target, Matrix(files.weights, files.skills))
-    if "unknown" in record:
-        problem.filling = record["unknown"]["filling"]
+    if "unknown" in manifest:
+        problem.filling = manifest["unknown"]["filling"]
     return problem
 
 
-def saved_profile(folder: Path, record: dict[str, Any], skills: list[str]) -> Profile | None:
+def saved_profile(folder: Path, manifest: dict[str, Any], skills: list[str]) -> Profile | None:
     """Return the profile that the result was made to be like, if there was one."""
-    if not lists_file(record, PROFILE_FILE):
+    if not lists_file(manifest, PROFILE_FILE):
         return None
     try:
         profile = read_profile(folder / PROFILE_FILE)

@@ -10,13 +10,13 @@ from epa.io.tables.table import open_sheet
 from epa.io.tables.text import read_bytes
 from epa.model.problem import Problem
 from epa.results.load import read_holdings
+from epa.results.manifest import MANIFEST
 from epa.results.names import labels_of
-from epa.results.record import MARKER
 
 
 def read_start(path: PathLike, problem: Problem, seed: int) -> Holdings:
     """A witness names no nodes, so `seed` hands its rows out to them."""
-    if Path(path, MARKER).is_file():
+    if Path(path, MANIFEST).is_file():
         return read_holdings(path, problem)
     if Path(path).is_dir() or _is_witness(Path(path)):
         from epa.results.witness import read_witness

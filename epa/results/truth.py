@@ -15,7 +15,7 @@ from epa.arrays import Floats, Nodes, read_only
 from epa.io.tables.csv_text import guard, write_columns
 from epa.results.checksums import changed_files, checksum, hashes_of
 from epa.results.files import Damaged, Files, read_indices, read_numbers
-from epa.results.record import MARKER, lists_file
+from epa.results.manifest import MANIFEST, lists_file
 
 TRUTH_FILES = {"expertise": "expertise.csv", "spam": "spam.csv"}  # by the option that plants each
 
@@ -59,11 +59,13 @@ def write_truth(folder: Path, network: Endorsed, labels: Sequence[Hashable]) -> 
     return _checksums(Truth(network.expertise, spam), nodes, skills, labels, network.skills)
 
 
-def read_truth(folder: Path, record: Mapping[str, Any], files: Files) -> Truth:
+def read_truth(folder: Path, manifest: Mapping[str, Any], files: Files) -> Truth:
     """Return the truth of a folder whose other files are sound. Raise Damaged at its first fault."""
-    asked = record["arcs"]["asked"]
-    planted = [option for option, file in TRUTH_FILES.items() if option in asked or lists_file(record, file)]
-    _require_options(record, planted)
+    asked = manifest["arcs"]["asked"]
+    planted = [
+        option for option, file in TRUTH_FILES.items() if option in asked or lists_file(manifest, file)
+    ]
+    _require_options(manifest, planted)
     if not planted:
         return Truth(None, None)
     arcs = Arcs(files.endorser, files.endorsee, files.skill)
@@ -81,25 +83,25 @@ def read_truth(folder: Path, record: Mapping[str, Any], files: Files) -> Truth:
         correlations = list(_correlations(expertise, received))
         reached["expertise"] = float(np.mean(correlations)) if correlations else None
     for option, value in reached.items():
-        claimed = record["arcs"]["reached"][option]
+        claimed = manifest["arcs"]["reached"][option]
         if claimed != value and (None in (claimed, value) or not abs(claimed - value) <= _ROUNDING):
-            raise Damaged(f"{MARKER} has {option} {claimed}; the files give {value}")
+            raise Damaged(f"{MANIFEST} has {option} {claimed}; the files give {value}")
     truth = Truth(expertise, spam)
-    for file in changed_files(_checksums(truth, nodes, skills, files.nodes, files.skills), record):
-        raise Damaged(f"{file} has other values than were planted: its checksum is not that in {MARKER}")
+    for file in changed_files(_checksums(truth, nodes, skills, files.nodes, files.skills), manifest):
+        raise Damaged(f"{file} has other values than were planted: its checksum is not that in {MANIFEST}")
     return truth
 
 
-def _require_options(record: Mapping[str, Any], planted: list[str]) -> None:
+def _require_options(manifest: Mapping[str, Any], planted: list[str]) -> None:
     wanted = {"asked": planted + ["spam_size"] * ("spam" in planted), "reached": planted}
     for part, options in wanted.items():
         for option in options:
-            value = record["arcs"][part].get(option, "missing")
+            value = manifest["arcs"][part].get(option, "missing")
             if not isinstance(value, int | float) and (part, value) != ("reached", None):
-                raise Damaged(f"{MARKER}: arcs.{part}.{option} is {value!s:.60}")
+                raise Damaged(f"{MANIFEST}: arcs.{part}.{option} is {value!s:.60}")
     for option in TRUTH_FILES.keys() - planted:
-        if option in record["arcs"]["reached"]:
-            raise Damaged(f"{MARKER} has a value for {option}, and lists no {TRUTH_FILES[option]}")
+        if option in manifest["arcs"]["reached"]:
+            raise Damaged(f"{MANIFEST} has a value for {option}, and lists no {TRUTH_FILES[option]}")
 
 
 def _received(arcs: Arcs, files: Files) -> Any:

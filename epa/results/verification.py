@@ -18,7 +18,7 @@ from epa.notebook import html_table
 from epa.results.checksums import changed_files
 from epa.results.columns import column_checksums
 from epa.results.files import Damaged, Files, read_files
-from epa.results.record import MARKER, lists_file, read_record
+from epa.results.manifest import MANIFEST, lists_file, read_manifest
 from epa.results.saved_problem import ProblemClass, problem_of, saved_profile
 from epa.results.truth import TRUTH_FILES, read_truth
 
@@ -92,57 +92,59 @@ def verify(path: PathLike, *, problem: ProblemClass | None = None) -> Verificati
     True
     """
     folder, failed = Path(path), f"{path} does not hold what it claims:"
-    if (folder / "check.json").is_file() and not (folder / MARKER).exists():
+    if (folder / "check.json").is_file() and not (folder / MANIFEST).exists():
         from epa.results.witness import verify_witness
 
         found = verify_witness(folder)
         return Verification(tuple(found), None, failed if found else f"{path} is sound.")
-    record = read_record(folder)
+    manifest = read_manifest(folder)
     try:
-        files = read_files(folder, record, with_holdings=lists_file(record, "holdings.csv"))
-        found, delta = _audit(files, record)
-        saved_profile(folder, record, files.skills)
+        files = read_files(folder, manifest, with_holdings=lists_file(manifest, "holdings.csv"))
+        found, delta = _audit(files, manifest)
+        saved_profile(folder, manifest, files.skills)
         if not found:
-            read_truth(folder, record, files)
-        if not found and (problem or record["graph"]["names"] != "text"):
-            rebuilt = problem_of(folder, files, record, problem)
+            read_truth(folder, manifest, files)
+        if not found and (problem or manifest["graph"]["names"] != "text"):
+            rebuilt = problem_of(folder, files, manifest, problem)
             if problem:
                 delta = float(rebuilt.distance(files.achieved))
-                found += _compare("delta", record["delta"], delta)
+                found += _compare("delta", manifest["delta"], delta)
     except Damaged as error:
         found, delta = [str(error)], None
     score = f"delta is {delta:.6g}" if delta is not None else "the achieved pattern is right"
     text = f"{path} is sound: every endorsement lies on an edge, and {score}."
-    if not record["skills"]:
-        text = f"{path} is sound: it has no skills, and its graph is the one on record."
-    if record.get("attributes"):
+    if not manifest["skills"]:
+        text = f"{path} is sound: it has no skills, and its graph is the one in result.json."
+    if manifest.get("attributes"):
         text += " Its attributes are as they were written."
-    if dated := record.get("times"):
+    if dated := manifest.get("times"):
         text += (
             " Its times are as they were written"
             + ", and no endorsement is before its edge" * (len(dated) > 1)
             + "."
         )
     if delta is None:
-        name = record["problem"]["class"]
+        name = manifest["problem"]["class"]
         text += f" Delta is not recomputed, as {name} defines it: use epa.verify(folder, problem={name})."
-    if "unknown" in record:
-        text += f" Unknown entries of the target ({record['unknown']['entries']:,}) are not judged."
-    if planted := [file for file in TRUTH_FILES.values() if lists_file(record, file)]:
+    if "unknown" in manifest:
+        text += f" Unknown entries of the target ({manifest['unknown']['entries']:,}) are not judged."
+    if planted := [file for file in TRUTH_FILES.values() if lists_file(manifest, file)]:
         text += f" The truth in {' and '.join(planted)} is as it was planted."
-    if record["claimed_by"]:
-        text += f" Its lower bound is on the word of the plug-in {record['claimed_by']}, and is not checked."
+    if manifest["claimed_by"]:
+        text += (
+            f" Its lower bound is on the word of the plug-in {manifest['claimed_by']}, and is not checked."
+        )
     return Verification(tuple(found), delta, failed if found else text)
 
 
-def mismatches_in(files: Files, record: Mapping[str, Any]) -> list[str]:
-    return _audit(files, record)[0]
+def mismatches_in(files: Files, manifest: Mapping[str, Any]) -> list[str]:
+    return _audit(files, manifest)[0]
 
 
-def _audit(files: Files, record: Mapping[str, Any]) -> tuple[list[str], float | None]:
+def _audit(files: Files, manifest: Mapping[str, Any]) -> tuple[list[str], float | None]:
     """Return the mismatches, and the paper's delta if that is the result's distance."""
     nodes, skills = len(files.nodes), len(files.skills)
-    found = [*_illegal_edges(files, record["graph"]["directed"]), *_illegal_matrices(files)]
+    found = [*_illegal_edges(files, manifest["graph"]["directed"]), *_illegal_matrices(files)]
     held = _marks(files.endorsee, files.skill, (nodes, skills)).astype(np.int32)
     found += _wrong_holdings(files, held)
     pattern = _pattern((held.T @ held).toarray(), nodes)
@@ -153,22 +155,22 @@ def _audit(files: Files, record: Mapping[str, Any]) -> tuple[list[str], float | 
             f"{files.skills[column]!r}; the endorsements give {pattern[row, column]:.10g}"
         )
     delta = None
-    if not record["problem"]["own_distance"]:
+    if not manifest["problem"]["own_distance"]:
         delta = float(np.square(files.weights * (files.target - pattern)).sum() / max(skills, 1) ** 2)
-        found += _compare("delta", record["delta"], delta)
+        found += _compare("delta", manifest["delta"], delta)
     sizes = {"nodes": nodes, "edges": len(files.edges), "skills": skills, "holdings": held.nnz}
     for name, size in {**sizes, "endorsements": len(files.skill)}.items():
-        if record[name] != size:
-            found.append(f"{MARKER} has {record[name]:,} {name}; the files hold {size:,}")
-    claimed, unknown = record.get("unknown", {"entries": 0})["entries"], np.count_nonzero(~files.given)
+        if manifest[name] != size:
+            found.append(f"{MANIFEST} has {manifest[name]:,} {name}; the files hold {size:,}")
+    claimed, unknown = manifest.get("unknown", {"entries": 0})["entries"], np.count_nonzero(~files.given)
     if claimed != unknown:
-        found.append(f"{MARKER} has {claimed:,} unknown entries; target.csv has {unknown:,}")
+        found.append(f"{MANIFEST} has {claimed:,} unknown entries; target.csv has {unknown:,}")
     for name, value in _arc_measures(files, held).items():
-        found += _compare(name, record["arcs"]["reached"][name], value)
-    found += _false_claims(files, record, _is_exact(files, pattern))
+        found += _compare(name, manifest["arcs"]["reached"][name], value)
+    found += _false_claims(files, manifest, _is_exact(files, pattern))
     return found or [
-        *_early_endorsements(files, record["graph"]["directed"]),
-        *_changed_columns(files, record),
+        *_early_endorsements(files, manifest["graph"]["directed"]),
+        *_changed_columns(files, manifest),
     ], delta
 
 
@@ -194,14 +196,14 @@ def _early_endorsements(files: Files, directed: bool) -> Iterator[str]:
     yield from _name_arcs(files, named, "is dated before its edge")
 
 
-def _changed_columns(files: Files, record: Mapping[str, Any]) -> Iterator[str]:
+def _changed_columns(files: Files, manifest: Mapping[str, Any]) -> Iterator[str]:
     arcs = Arcs(files.endorser, files.endorsee, files.skill)
     checksums = column_checksums(
         files.nodes, files.attributes, files.edges, files.edge_times, files.skills, arcs, files.times
     )
-    for file in changed_files(checksums, record):
+    for file in changed_files(checksums, manifest):
         what = "attributes" if file == "nodes.csv" else "times"
-        yield f"{file} has other {what} than were written: its checksum is not that in {MARKER}"
+        yield f"{file} has other {what} than were written: its checksum is not that in {MANIFEST}"
 
 
 def _compare(name: str, claimed: float | None, value: float | None) -> list[str]:
@@ -209,7 +211,7 @@ def _compare(name: str, claimed: float | None, value: float | None) -> list[str]
         same = claimed is value
     else:
         same = math.isclose(claimed, value, rel_tol=_ROUNDING)
-    return [] if same else [f"{MARKER} has {name} {claimed}; the files give {value}"]
+    return [] if same else [f"{MANIFEST} has {name} {claimed}; the files give {value}"]
 
 
 def _is_exact(files: Files, pattern: Floats) -> bool:
@@ -269,16 +271,16 @@ def _illegal_matrices(files: Files) -> Iterator[str]:
         yield "weights.csv weighs an entry that target.csv does not give"
 
 
-def _false_claims(files: Files, record: Mapping[str, Any], exact: bool) -> Iterator[str]:
-    delta, bound = record["delta"], record["lower_bound"]
+def _false_claims(files: Files, manifest: Mapping[str, Any], exact: bool) -> Iterator[str]:
+    delta, bound = manifest["delta"], manifest["lower_bound"]
     if not 0 <= bound <= delta:
-        yield f"{MARKER} has the lower bound {bound}, which is not between 0 and its delta {delta}"
-    elif record["optimal"] and not exact and delta > bound * _CLOSED_GAP:
-        yield f"{MARKER} calls delta {delta} optimal, and its lower bound is only {bound}"
-    if record.get("exact", exact) != exact:
-        yield f"{MARKER} has exact {record['exact']}; the endorsements give {exact}"
+        yield f"{MANIFEST} has the lower bound {bound}, which is not between 0 and its delta {delta}"
+    elif manifest["optimal"] and not exact and delta > bound * _CLOSED_GAP:
+        yield f"{MANIFEST} calls delta {delta} optimal, and its lower bound is only {bound}"
+    if manifest.get("exact", exact) != exact:
+        yield f"{MANIFEST} has exact {manifest['exact']}; the endorsements give {exact}"
     if not math.isclose(last := float(files.trace[-1, 2]), delta, rel_tol=_ROUNDING):
-        yield f"trace.csv ends at delta {last}, and {MARKER} has {delta}"
+        yield f"trace.csv ends at delta {last}, and {MANIFEST} has {delta}"
 
 
 def _marks(rows: Nodes, columns: Any, shape: tuple[int, int]) -> Any:

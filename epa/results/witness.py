@@ -31,7 +31,7 @@ from epa.version import VERSION
 
 log = logging.getLogger("epa")
 
-MARKER = "check.json"
+MANIFEST = "check.json"
 _CERTIFICATE = "certificate.json"
 _MOST_MEMBERS = 50_000_000  # rows of sets.csv
 _SHOWN = 5  # entries that a witness misses
@@ -39,7 +39,7 @@ _SHOWN = 5  # entries that a witness misses
 
 def save_answer(answer: Decision, path: PathLike, *, force: bool) -> None:
     question, witness = answer.question, answer.witness
-    record = {
+    manifest = {
         "format_version": FORMAT_VERSION,
         "question": "pattern" if question.intersections is None else "intersections",
         **{key: value for key, value in answer.summary().items() if key != "sets"},
@@ -47,8 +47,8 @@ def save_answer(answer: Decision, path: PathLike, *, force: bool) -> None:
         "certified": answer.certificate is not None,
         "version": VERSION,
     }
-    with whole_folder(path, force=force, marker=MARKER) as folder:
-        (folder / MARKER).write_bytes(json.dumps(record, indent=2, allow_nan=False).encode() + b"\n")
+    with whole_folder(path, force=force, manifest_name=MANIFEST) as folder:
+        (folder / MANIFEST).write_bytes(json.dumps(manifest, indent=2, allow_nan=False).encode() + b"\n")
         if witness or question.intersections is None:
             write_matrix(folder / "target.csv", Matrix(question.target, question.skills))
         if question.intersections is not None:
@@ -64,19 +64,19 @@ def save_answer(answer: Decision, path: PathLike, *, force: bool) -> None:
 def verify_witness(folder: PathLike) -> list[str]:
     """Return the ways in which a saved witness, or the certificate of a `no`, fails its question."""
     folder = Path(folder)
-    record = _read_record(folder)
-    certified = record["verdict"] == "no" and record.get("certified")
-    if record["verdict"] != "yes" and not certified:
+    manifest = _read_manifest(folder)
+    certified = manifest["verdict"] == "no" and manifest.get("certified")
+    if manifest["verdict"] != "yes" and not certified:
         why = "so it holds no witness to verify"
-        if record["verdict"] == "no" and "certified" in record:
+        if manifest["verdict"] == "no" and "certified" in manifest:
             why = "which rests on a search and has no certificate to verify"
-        elif record["verdict"] == "no":
+        elif manifest["verdict"] == "no":
             why = f"and no certificate to verify; run {command('check')} again to get one"
-        raise InputError(f"{folder} has the verdict {record['verdict']!r}, {why}")
+        raise InputError(f"{folder} has the verdict {manifest['verdict']!r}, {why}")
     try:
         if certified:
-            return list(certificate_faults(folder / _CERTIFICATE, _read_question(folder, record)))
-        return list(_mismatches(folder, record))
+            return list(certificate_faults(folder / _CERTIFICATE, _read_question(folder, manifest)))
+        return list(_mismatches(folder, manifest))
     except InputError as error:
         return [str(error)]
 
@@ -85,7 +85,7 @@ def read_witness(path: PathLike, problem: Problem, seed: int) -> Holdings:
     """Return holdings for `problem` from a check folder or its witness.csv."""
     file = Path(path)
     if file.is_dir():
-        if (file / MARKER).is_file() and (verdict := _read_record(file)["verdict"]) != "yes":
+        if (file / MANIFEST).is_file() and (verdict := _read_manifest(file)["verdict"]) != "yes":
             raise InputError(f"{path} has the verdict {verdict!r}, so it holds no witness to start from")
         if not (file := file / "witness.csv").is_file():
             raise InputError(f"{path} has no result.json or witness.csv; give a folder that epa wrote")
@@ -119,33 +119,35 @@ def _write_sets(path: Path, witness: Witness, skills: tuple[str, ...]) -> None:
     write_columns(path, {"set": (owners, skills), "element": (elements, range(witness.people))})
 
 
-def _read_record(folder: Path) -> dict[str, Any]:
-    path = folder / MARKER
+def _read_manifest(folder: Path) -> dict[str, Any]:
+    path = folder / MANIFEST
     try:
-        record = dict(json.loads(path.read_bytes()))
+        manifest = dict(json.loads(path.read_bytes()))
     except (OSError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{path} cannot be read ({error}); run {command('check')} again") from None
     try:
         with errors_in(path):
-            require_format(record["format_version"])
-            require_number("nodes", record["nodes"], 1, MAX_NODES, whole=True)
-            require_number("endorsable", record["endorsable"], 0, record["nodes"], whole=True)
-            require_number("tolerance", record["tolerance"], 0, 1)
-        return record | {key: str(record[key]) for key in ("verdict", "question")}
+            require_format(manifest["format_version"])
+            require_number("nodes", manifest["nodes"], 1, MAX_NODES, whole=True)
+            require_number("endorsable", manifest["endorsable"], 0, manifest["nodes"], whole=True)
+            require_number("tolerance", manifest["tolerance"], 0, 1)
+        return manifest | {key: str(manifest[key]) for key in ("verdict", "question")}
     except KeyError as error:
         raise InputError(f"{path} has no {error}; run {command('check')} again") from None
 
 
-def _read_question(folder: Path, record: dict[str, Any]) -> Question:
-    if record["question"] == "intersections":
+def _read_question(folder: Path, manifest: dict[str, Any]) -> Question:
+    if manifest["question"] == "intersections":
         matrix = as_intersections(read_matrix(folder / "intersections.csv"))
-        return Question.of_counts(matrix.skills, matrix.values.astype(np.int64), record["endorsable"])
+        return Question.of_counts(matrix.skills, matrix.values.astype(np.int64), manifest["endorsable"])
     matrix = read_pattern(folder / "target.csv")
-    return Question(matrix.skills, matrix.values, record["nodes"], record["endorsable"], record["tolerance"])
+    return Question(
+        matrix.skills, matrix.values, manifest["nodes"], manifest["endorsable"], manifest["tolerance"]
+    )
 
 
-def _mismatches(folder: Path, record: dict[str, Any]) -> Iterator[str]:
-    question = _read_question(folder, record)
+def _mismatches(folder: Path, manifest: dict[str, Any]) -> Iterator[str]:
+    question = _read_question(folder, manifest)
     table, skills, nodes = read_witness_table(folder / "witness.csv")
     witness = in_order(table, skills, question.skills, "witness.csv")
     if nodes != question.nodes:

@@ -14,7 +14,7 @@ from epa.io.atomic import default_file, require_free_folder, require_writable_fi
 from epa.io.scratch import clear_leftovers, files_in
 
 FROZEN = Path(__file__).parents[1] / "results"
-MARKER = "record.json"
+MANIFEST = "manifest.json"
 MINE = {"notes.txt": "a week of work", "plots/a.csv": "mine too", "part/mine.txt": "among ours"}
 OLD, NEW = {"a.csv": "old", "stale.csv": "old", "part/x.csv": "old"}, {"a.csv": "new", "b.csv": "new"}
 
@@ -25,13 +25,13 @@ def put(folder, files):
         (folder / name).write_text(text)
 
 
-def save(folder, files, marker=MARKER):
-    with whole_folder(folder, force=True, marker=marker) as work:
-        put(work, {**files, marker: '{"format_version": 1}'})
+def save(folder, files, manifest_name=MANIFEST):
+    with whole_folder(folder, force=True, manifest_name=manifest_name) as work:
+        put(work, {**files, manifest_name: '{"format_version": 1}'})
 
 
-def contents(folder, marker=MARKER):
-    return {name: (folder / name).read_text() for name in files_in(folder) - {marker}}
+def contents(folder, manifest_name=MANIFEST):
+    return {name: (folder / name).read_text() for name in files_in(folder) - {manifest_name}}
 
 
 def test_force_replaces_our_files_and_keeps_all_others(tmp_path):
@@ -42,20 +42,20 @@ def test_force_replaces_our_files_and_keeps_all_others(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("sample", "marker", "mine"),
+    ("sample", "manifest_name", "mine"),
     [
         ("result-v1", "result.json", "holdings.csv"),
         ("check-v1/pattern", "check.json", "sets.csv"),
         ("check-v1/intersections", "check.json", "nodes.csv"),
     ],
 )
-def test_a_folder_without_a_list_of_files_is_understood(tmp_path, sample, marker, mine):
+def test_a_folder_without_a_list_of_files_is_understood(tmp_path, sample, manifest_name, mine):
     folder = shutil.copytree(FROZEN / sample, tmp_path / "out")
     put(folder, {mine: "mine"})
     with pytest.raises(epa.InputError, match=f"{mine} is not a file that epa wrote"):
-        save(folder, {mine: "new"}, marker)
-    save(folder, NEW, marker)
-    assert contents(folder, marker) == NEW | {mine: "mine"}
+        save(folder, {mine: "new"}, manifest_name)
+    save(folder, NEW, manifest_name)
+    assert contents(folder, manifest_name) == NEW | {mine: "mine"}
 
 
 def test_our_exports_go_with_their_result_and_another_tools_stay(tmp_path):
@@ -75,13 +75,13 @@ def test_our_exports_go_with_their_result_and_another_tools_stay(tmp_path):
 def test_another_programs_marker_does_not_make_a_folder_ours(tmp_path, record):
     put(tmp_path / "out", {"result.json": record, "nodes.csv": "mine"})
     with pytest.raises(epa.InputError, match="that epa wrote"):
-        require_free_folder(tmp_path / "out", force=True, marker="result.json")
+        require_free_folder(tmp_path / "out", force=True, manifest_name="result.json")
 
 
 def test_a_list_of_files_reaches_nothing_outside_its_folder(tmp_path):
     put(tmp_path, {"outside.txt": "mine"})
     listed = ["../outside.txt", str(tmp_path / "outside.txt")]
-    put(tmp_path / "out", {MARKER: json.dumps({"format_version": 1, "files": listed})})
+    put(tmp_path / "out", {MANIFEST: json.dumps({"format_version": 1, "files": listed})})
     save(tmp_path / "out", NEW)
     assert (tmp_path / "outside.txt").exists()
 
@@ -106,9 +106,9 @@ def test_a_kill_at_any_step_leaves_the_old_result_or_the_new(tmp_path, monkeypat
     for killed in moments:
         visible = {name: text for name, text in contents(killed).items() if name[0] != "."}
         assert MINE.items() <= visible.items()
-        assert not (killed / MARKER).exists() or visible in (OLD | MINE, NEW | MINE)
+        assert not (killed / MANIFEST).exists() or visible in (OLD | MINE, NEW | MINE)
         clear_leftovers(killed)
-        assert (killed / MARKER).exists() and contents(killed) in (OLD | MINE, NEW | MINE)
+        assert (killed / MANIFEST).exists() and contents(killed) in (OLD | MINE, NEW | MINE)
 
 
 def test_a_dead_processs_scratch_is_cleared_and_a_live_ones_is_not(tmp_path):
@@ -161,9 +161,9 @@ def test_no_single_file_takes_the_place_of_a_stored_one(tmp_path, sample, name, 
 @pytest.mark.parametrize(
     "write",
     [
-        lambda network, path: network.export(path, format="graphml"),
-        lambda network, path: epa.read_profile("deezer").save(path),
-        lambda network, path: epa.rank(epa.generate(nodes=60, expertise=0.3)).save(path),
+        lambda path: epa.generate(nodes=60, times=True).export(path, format="tgb"),
+        lambda path: epa.read_profile("deezer").save(path),
+        lambda path: epa.rank(epa.generate(nodes=60, expertise=0.3)).save(path),
     ],
     ids=["export", "profile", "rankings"],
 )
@@ -171,7 +171,7 @@ def test_pythons_own_calls_keep_a_result_too(tmp_path, write):
     folder = shutil.copytree(FROZEN / "result-v1", tmp_path / "out")
     before = contents(folder)
     with pytest.raises(epa.InputError, match="belongs to the result"):
-        write(epa.load(folder), folder / "result.json")
+        write(folder / "edges.csv")
     assert contents(folder) == before
 
 
@@ -202,7 +202,7 @@ def test_windows_may_write_in_a_folder_with_the_read_only_attribute(tmp_path):
     put(tmp_path / "Documents", {"locked.csv": "mine"})
     for path in tmp_path / "Documents/locked.csv", tmp_path / "Documents":
         path.chmod(0o555)  # as Python shows the attribute
-    require_free_folder(tmp_path / "Documents/out", force=False, marker=MARKER)
+    require_free_folder(tmp_path / "Documents/out", force=False, manifest_name=MANIFEST)
     with pytest.raises(epa.InputError, match="read-only"):
         require_writable_file(tmp_path / "Documents/locked.csv")
 
@@ -239,7 +239,10 @@ def test_a_full_disk_names_the_file_and_leaves_nothing(tmp_path, nested):
         path.write_text("half")
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    with pytest.raises(OSError) as caught, whole_folder(tmp_path / "out", force=False, marker=MARKER) as work:
+    with (
+        pytest.raises(OSError) as caught,
+        whole_folder(tmp_path / "out", force=False, manifest_name=MANIFEST) as work,
+    ):
         if nested:
             with whole_file(work / "big.csv") as scratch:
                 fill(scratch)

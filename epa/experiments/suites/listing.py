@@ -40,7 +40,7 @@ def describe_instance(instance: Instance) -> dict[str, Any]:
 
 def write_instances(suite: Suite, out: PathLike, *, force: bool = False) -> None:
     """Write a folder for each instance, with the three files that `epa solve` takes, and its record."""
-    with whole_folder(out, force=force, marker=_MARKER) as folder:
+    with whole_folder(out, force=force, manifest_name=_MARKER) as folder:
         for instance in suite:
             problem, place = instance.problem, folder / instance.name
             place.mkdir()

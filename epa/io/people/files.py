@@ -10,13 +10,13 @@ from typing import Any
 from epa.errors import InputError
 from epa.io.people import groups
 from epa.io.people.arff import is_arff, read_arff
+from epa.io.people.content import People, without_skills
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.header import table_in
 from epa.io.people.json_people import table_from_json
 from epa.io.people.label_arrays import people_in_arrays
 from epa.io.people.other_rows import only_people
 from epa.io.people.reading import attributes_in, people_in
-from epa.io.people.records import People, without_skills
 from epa.io.people.request import Request
 from epa.io.people.roles import find_roles, person_beside_attributes
 from epa.io.people.skill_columns import Selection, select_columns

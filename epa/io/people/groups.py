@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from epa.errors import InputError
+from epa.io.people.content import People
 from epa.io.people.lists import items_of
-from epa.io.people.records import People
 from epa.io.people.request import Request
 from epa.io.people.titles import PersonTitle, person_title, skill_title
 from epa.io.tables.columns import Column

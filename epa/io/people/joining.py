@@ -12,8 +12,8 @@ import numpy as np
 from epa.errors import unknown
 from epa.io.graphs.source import GraphSource
 from epa.io.people.attributes import read_attributes
+from epa.io.people.content import People, without_skills
 from epa.io.people.files import PeopleFile, open_people, people_of
-from epa.io.people.records import People, without_skills
 from epa.io.people.request import AttributeChoice, Request
 from epa.io.tables.questions import ask, attribute_option
 from epa.io.tables.text import plain_suffix

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from epa.errors import InputError
 from epa.io.people.attributes import read_attributes
-from epa.io.people.records import People, without_skills
+from epa.io.people.content import People, without_skills
 from epa.io.people.request import Request
 from epa.io.tables.arrays import UNNAMED, Arrays, choose_array, is_numeric, names_in
 from epa.io.tables.columns import Column

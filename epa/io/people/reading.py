@@ -14,10 +14,10 @@ from epa.arrays import Nodes
 from epa.errors import InputError
 from epa.io.people import marks
 from epa.io.people.attributes import read_attributes
+from epa.io.people.content import People, select_rows, without_skills
 from epa.io.people.evidence import Evidence, Kind
 from epa.io.people.identities import identify
 from epa.io.people.lists import lists_in, require_plain_names
-from epa.io.people.records import People, select_rows, without_skills
 from epa.io.people.request import Request
 from epa.io.people.roles import Roles
 from epa.io.people.separators import log_other_separators

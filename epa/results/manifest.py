@@ -1,4 +1,4 @@
-"""result.json: a result's figures, and all that is needed to run it again."""
+"""result.json, a result's manifest: its figures, and all that is needed to run it again."""
 
 import json
 import math
@@ -25,7 +25,7 @@ from epa.search.stop import Stop, stop_from
 from epa.spelling import spelled
 from epa.version import VERSION
 
-MARKER = "result.json"
+MANIFEST = "result.json"
 PROFILE_FILE = "profile.json"
 FILLED_FILE = "filled.csv"
 
@@ -35,7 +35,7 @@ _NEWEST_FORMAT = 3  # attributes, times, or no skills
 
 _LIBRARIES = "numpy", "numba", "scipy", "ortools"  # those that can change what a seed gives
 _NUMBER, _NONE = (int, float), type(None)
-_OPTIONS = dict.fromkeys(Shape().asked(), (*_NUMBER, _NONE))  # those that every record has
+_OPTIONS = dict.fromkeys(Shape().asked(), (*_NUMBER, _NONE))  # those that every manifest has
 _SEARCH = {
     **dict.fromkeys(("solver", "solver_spec", "stop_reason"), str),
     **dict.fromkeys(("delta", "lower_bound", "seconds"), _NUMBER),
@@ -55,10 +55,10 @@ _LAYOUT = {
 }
 
 
-def record_of(network: Endorsed, command: Sequence[str] | None) -> dict[str, Any]:
+def manifest_of(network: Endorsed, command: Sequence[str] | None) -> dict[str, Any]:
     result, graph = network.result, network.graph
     own_distance = bool(network.skills) and not is_epa(result.problem)
-    record = {
+    manifest = {
         "format_version": _format_of(network),
         **network.summary(),
         "solver_spec": result.solver_spec,
@@ -72,8 +72,8 @@ def record_of(network: Endorsed, command: Sequence[str] | None) -> dict[str, Any
         **network.provenance,
     }
     if command is not None:
-        record["command"] = list(map(str, command))
-    return record
+        manifest["command"] = list(map(str, command))
+    return manifest
 
 
 def _format_of(network: Endorsed) -> int:
@@ -82,86 +82,86 @@ def _format_of(network: Endorsed) -> int:
     return _PARTIAL_FORMAT if network.result.problem.filling else FORMAT_VERSION
 
 
-def write_record(folder: Path, record: Mapping[str, Any]) -> None:
-    (folder / MARKER).write_bytes(json.dumps(_plain(record), indent=2, allow_nan=False).encode() + b"\n")
+def write_manifest(folder: Path, manifest: Mapping[str, Any]) -> None:
+    (folder / MANIFEST).write_bytes(json.dumps(_plain(manifest), indent=2, allow_nan=False).encode() + b"\n")
 
 
-def read_record(folder: Path) -> dict[str, Any]:
+def read_manifest(folder: Path) -> dict[str, Any]:
     """Return result.json, or say why the folder is not a result."""
-    path = folder / MARKER
+    path = folder / MANIFEST
     if folder.is_dir() and not path.exists():
         clear_leftovers(folder)  # a save that was killed while its files moved in is finished now
     if not path.is_file():
         state = (
-            f"has no {MARKER}" if folder.is_dir() else "is a file" if folder.exists() else "does not exist"
+            f"has no {MANIFEST}" if folder.is_dir() else "is a file" if folder.exists() else "does not exist"
         )
         writer = spelled("`epa generate` or `epa solve`", "`epa.generate` or `Network.save`")
         raise InputError(f"{folder} {state}; give a folder that {writer} wrote")
     try:
-        record = json.loads(path.read_bytes())
+        manifest = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError) as error:
         raise InputError(f"{path} cannot be read ({error}); write the result again") from None
-    _require(path, record, {"format_version": int})
+    _require(path, manifest, {"format_version": int})
     with errors_in(path):
-        require_format(record["format_version"], _NEWEST_FORMAT)
-    record |= {key: math.inf for key in ("delta", "lower_bound") if record.get(key) == "inf"}
-    _require(path, {"claimed_by": None, **record}, _LAYOUT)
-    record.setdefault("claimed_by", _possible_claimant(record))
+        require_format(manifest["format_version"], _NEWEST_FORMAT)
+    manifest |= {key: math.inf for key in ("delta", "lower_bound") if manifest.get(key) == "inf"}
+    _require(path, {"claimed_by": None, **manifest}, _LAYOUT)
+    manifest.setdefault("claimed_by", _possible_claimant(manifest))
     try:
-        record["stop"] = stop_from(record["stop"]).rules()
+        manifest["stop"] = stop_from(manifest["stop"]).rules()
     except (TypeError, ValueError) as error:
         raise InputError(f"{path}: the stop rules cannot be read ({error}); write the result again") from None
-    if record["graph"]["names"] not in KINDS:
-        raise InputError(f"{path}: graph.names is {record['graph']['names']!r}; write the result again")
-    if "unknown" in record:
-        _require(path, record, {"unknown": {"entries": int, "filling": str}})
-        if (filling := record["unknown"]["filling"]) not in FILLINGS:
+    if manifest["graph"]["names"] not in KINDS:
+        raise InputError(f"{path}: graph.names is {manifest['graph']['names']!r}; write the result again")
+    if "unknown" in manifest:
+        _require(path, manifest, {"unknown": {"entries": int, "filling": str}})
+        if (filling := manifest["unknown"]["filling"]) not in FILLINGS:
             raise InputError(f"{path}: unknown.filling is {filling!r:.60}; write the result again")
-    _require_columns(path, record)
-    return dict(record)
+    _require_columns(path, manifest)
+    return dict(manifest)
 
 
-def _require_columns(path: Path, record: Mapping[str, Any]) -> None:
-    _require(path, {"attributes": [], "times": {}, **record}, {"attributes": list, "times": dict})
-    for attribute in record.get("attributes", ()):
+def _require_columns(path: Path, manifest: Mapping[str, Any]) -> None:
+    _require(path, {"attributes": [], "times": {}, **manifest}, {"attributes": list, "times": dict})
+    for attribute in manifest.get("attributes", ()):
         _require(path, attribute, {"name": str, "categories": (list, _NONE)}, "attributes.")
         if not all(isinstance(category, str) for category in attribute["categories"] or ()):
             raise InputError(
                 f"{path}: a category of {attribute['name']!r} is no text; write the result again"
             )
-    for table, unit in record.get("times", {}).items():
+    for table, unit in manifest.get("times", {}).items():
         if unit not in get_args(Unit):
             raise InputError(f"{path}: times.{table} is {unit!r:.60}; write the result again")
 
 
-def result_fields(record: Mapping[str, Any], trace: Floats) -> dict[str, Any]:
-    """Return the fields of a Result that are on record."""
+def result_fields(manifest: Mapping[str, Any], trace: Floats) -> dict[str, Any]:
+    """Return the fields of a Result that are in result.json."""
     seconds, evaluations, delta = trace.T
-    fields = {key: record[key] for key in _SEARCH}
+    fields = {key: manifest[key] for key in _SEARCH}
     return {
         **fields,
-        "stop": Stop(**record["stop"]),
+        "stop": Stop(**manifest["stop"]),
         "trace": Trace(seconds, evaluations.astype(np.int64), delta),
     }
 
 
-def lists_file(record: Mapping[str, Any], name: str) -> bool:
+def lists_file(manifest: Mapping[str, Any], name: str) -> bool:
     """Return whether the result was written with this file. If not, one in its folder is the user's."""
-    return isinstance(files := record.get("files"), list) and name in files
+    return isinstance(files := manifest.get("files"), list) and name in files
 
 
-def provenance_of(record: Mapping[str, Any]) -> dict[str, Any]:
+def provenance_of(manifest: Mapping[str, Any]) -> dict[str, Any]:
     """Return what saving a loaded network must not overwrite with today's values."""
-    return {key: record[key] for key in ("problem", "command", "versions")}
+    return {key: manifest[key] for key in ("problem", "command", "versions")}
 
 
-def _possible_claimant(record: Mapping[str, Any]) -> str | None:
-    """For a record that does not say whose its bound is: a plug-in's, if one took part."""
+def _possible_claimant(manifest: Mapping[str, Any]) -> str | None:
+    """For a manifest that does not say whose its bound is: a plug-in's, if one took part."""
     from epa.search.registry import built_in_solvers
 
-    stages = re.sub(r"\(.*?\)(?=\+|$)", "", record["solver"]).split("+")
+    stages = re.sub(r"\(.*?\)(?=\+|$)", "", manifest["solver"]).split("+")
     plugins = [stage for stage in stages if stage not in built_in_solvers()]
-    return plugins[0] if plugins and record["lower_bound"] else None
+    return plugins[0] if plugins and manifest["lower_bound"] else None
 
 
 def _require(path: Path, found: Any, layout: Mapping[str, Any], within: str = "") -> None:
