@@ -28,6 +28,7 @@ def write_report(benchmark: Benchmark, views: Views) -> None:
         write_page(
             path,
             "bench.html",
+            own=True,
             benchmark=benchmark,
             tables=tables,
             figures=figures,

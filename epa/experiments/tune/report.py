@@ -31,6 +31,7 @@ def write_report(tuning: Tuning, path: Path) -> None:
     write_page(
         path,
         "tune.html",
+        own=True,
         tuning=tuning,
         best=best,
         setup=record["setup"],
