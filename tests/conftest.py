@@ -1,5 +1,7 @@
 import compileall
+import gc
 import json
+import os
 import signal
 from dataclasses import dataclass
 
@@ -20,6 +22,12 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):
         for package in epa, epa.solvers:
             compileall.compile_dir(package.__path__[0], quiet=2)
+    # The workers, which start after this, fill the cores. BLAS's own threads would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would scan all the libraries that the tests have imported
 
 
 @dataclass
