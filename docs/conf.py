@@ -27,7 +27,9 @@ autodoc_preserve_defaults = True
 autosummary_generate = False
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+napoleon_use_param = False  # which would repeat one description for each parameter that shares it
 napoleon_use_rtype = False
+toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"EPA {release}"

@@ -13,7 +13,7 @@ from epa.cli.main import app
 
 # A public name goes on the first page that lists the start of its module.
 PAGES = {
-    "Twins": ("job.real_network", "io.profiles", "twins"),
+    "Twins": ("job.real_network", "job.compare", "io.profiles", "twins"),
     "Problems and graphs": ("model", "growth", "exact"),
     "Search and exact answers": ("search", "job.check", "job.score"),
     "Networks": ("job", "results"),
@@ -21,12 +21,24 @@ PAGES = {
     "Experiments": ("experiments",),
     "Errors": ("errors",),
 }
+# What a class inherits from these is not listed with it.
+HIDDEN_BASES = "object", "BaseException", "tuple", "Solver", "Measured"
 
 
 def setup(sphinx):
     sphinx.add_lexer("csv", TextLexer)
     sphinx.connect("builder-inited", lambda sphinx: write_reference(Path(sphinx.srcdir, "reference")))
     sphinx.connect("source-read", link_to_data_pages)
+    sphinx.connect("autodoc-process-docstring", polish_docstring, priority=600)  # after Napoleon's
+
+
+def polish_docstring(sphinx, kind, name, thing, options, lines):
+    """Turn `epa.NAME` into a link, and Napoleon's two hyphens into a dash."""
+    if kind == "property":  # Napoleon takes the words before a colon for a type
+        lines[:] = [*(inspect.getdoc(thing) or "").splitlines(), ""]
+    public = "|".join(epa.__all__)
+    lines[:] = (re.sub(rf"(?<![`:])`(epa\.(?:{public}))`", r":py:obj:`\1`", line) for line in lines)
+    lines[:] = (re.sub(r"(?<= )--(?= |$)", "–", line) for line in lines)
 
 
 def link_to_data_pages(sphinx, name, source):
@@ -77,7 +89,7 @@ def as_markdown(text):
 
 def api_pages():
     names = {title: [] for title in PAGES}
-    for name in sorted(epa.__all__, key=lambda name: (not name.islower(), name)):
+    for name in sorted(epa.__all__, key=lambda name: (name != "generate", not name.islower(), name)):
         module = inspect.unwrap(getattr(epa, name)).__module__.removeprefix("epa.")
         names[next(title for title, starts in PAGES.items() if module.startswith(starts))].append(name)
     titles = "Networks", *(title for title in PAGES if title != "Networks")  # the main job comes first
@@ -86,9 +98,11 @@ def api_pages():
     pages, overview = {}, heading("Python API", "=")
     for title, module, members in groups:
         current = f".. currentmodule:: {module.__name__}\n\n"
-        pages[f"{title.lower().replace(' ', '-')}.rst"] = (
-            heading(title, "=") + current + "".join(entry(getattr(module, name), name) for name in members)
-        )
+        things = [getattr(module, name) for name in members]
+        page = heading(title, "=") + current + "".join(map(entry, things, members))
+        if returned := dict.fromkeys(filter(None, map(returned_class, things))):
+            page += heading("What these calls return", "-") + "".join(map(returned_entry, returned))
+        pages[f"{title.lower().replace(' ', '-')}.rst"] = page
         overview += (
             f".. rubric:: {title}\n\n{current}.. autosummary::\n   :nosignatures:\n\n{indented(members)}\n"
         )
@@ -97,9 +111,22 @@ def api_pages():
 
 def entry(thing, name):
     if inspect.isclass(thing):
-        inherited = "object, BaseException, tuple, Solver" if name != "Solver" else "object"
-        return f".. autoclass:: {name}\n   :members:\n   :inherited-members: {inherited}\n\n"
+        hidden = ", ".join(base for base in HIDDEN_BASES if base != name)
+        return f".. autoclass:: {name}\n   :members:\n   :inherited-members: {hidden}\n\n"
     return f".. autofunction:: {name}\n\n"
+
+
+def returned_class(thing):
+    """Return the class of a function's result, if it is one of epa's that has no public name of its own."""
+    kind = inspect.signature(thing).return_annotation if inspect.isfunction(thing) else None
+    kind = inspect.unwrap(thing).__globals__.get(kind) if isinstance(kind, str) else kind
+    is_ours = inspect.isclass(kind) and kind.__module__.startswith("epa.")
+    return kind if is_ours and kind.__name__ not in epa.__all__ else None
+
+
+def returned_entry(kind):
+    """Users never make one, so the arguments of its constructor are left out."""
+    return f".. currentmodule:: {kind.__module__}\n\n" + entry(kind, f"{kind.__name__}()")
 
 
 def heading(title, underline):

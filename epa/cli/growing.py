@@ -21,32 +21,40 @@ def _coefficients(text: str | None) -> list[float] | None:
 GROWTH: Flags = {
     "preset": Annotated[
         str | None,
-        Option(metavar="NAME", help="linkedin (the default), flickr, delicious, answers or paper."),
+        Option(metavar="NAME", help="Grow like linkedin (the default), flickr, delicious, answers or paper."),
     ],
     "nodes": Annotated[
-        int | None, Option(metavar="N", help="Scale the arrivals to end with N nodes.  [default: 1493]")
+        int | None,
+        Option(metavar="N", help="The number of nodes.  [default: 1493, or with --like the real number]"),
     ],
     "days": Annotated[float | None, Option(metavar="D", help="Grow for D days.  [default: the preset's]")],
-    "iterations": Annotated[int | None, Option(metavar="N", help="Stop growing after N wake-ups.")],
+    "iterations": Annotated[
+        int | None, Option(metavar="N", help="Stop growing after nodes have woken N times to add an edge.")
+    ],
     "max_nodes": Annotated[int | None, Option(metavar="N", help="Stop growing at N nodes.")],
-    "unscaled": Annotated[bool | None, Option("--unscaled", help="Take the arrival curve as it stands.")],
+    "unscaled": Annotated[
+        bool | None, Option("--unscaled", help="Let as many nodes arrive as the preset says, not --nodes.")
+    ],
     "arrivals": Annotated[
         str | None,
         Option(
             metavar="A,B,...",
             callback=_coefficients,
-            help="A(t) in months as a polynomial, highest power first: 16,3000,0.",
+            help="The arrivals up to month t, as a polynomial with the highest power first: 16,3000,0.",
         ),
     ],
-    "alpha": Annotated[float | None, Option(metavar="X", help="The power in the sleep law.")],
+    "alpha": Annotated[
+        float | None,
+        Option(metavar="X", help="The power in the law of the days between two edges of a node."),
+    ],
     "beta": Annotated[
-        float | None, Option(metavar="X", help="The sleep law's cut-off; a larger one adds edges.")
+        float | None, Option(metavar="X", help="That law's cut-off; a larger one gives more edges.")
     ],
     "lambda_": Annotated[
-        float | None, Option("--lambda", metavar="X", help="The daily rate at which nodes die.")
+        float | None, Option("--lambda", metavar="X", help="The daily rate at which nodes stop adding edges.")
     ],
     "mean_degree": Annotated[
-        float | None, Option(metavar="X", help="Choose the beta that gives this mean degree.")
+        float | None, Option(metavar="X", help="Grow a graph with this mean degree, by choosing --beta.")
     ],
 }
 
@@ -59,7 +67,7 @@ def grow(
     as_json: Json = False,
     **growth: Any,
 ) -> None:
-    """Grow a base graph alone."""
+    """Grow a graph alone, without skills."""
     from epa.io.atomic import require_writable_file
     from epa.io.graphs.files import write_edges
 

@@ -23,7 +23,9 @@ Config = Annotated[
     Path | None, Option(metavar="FILE", help="Settings in TOML, such as best.toml from tune. Flags win.")
 ]
 
-Threshold = Annotated[float | None, Option(metavar="DELTA", help="Stop at this delta.")]
+Threshold = Annotated[
+    float | None, Option(metavar="DELTA", help="Stop once delta, the mean squared error, is this small.")
+]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this much search time.")]
 Evaluations = Annotated[float | None, Option(metavar="N", help="Stop after N priced moves (inf: never).")]
 Stall = Annotated[float | None, Option(metavar="N", help="Stop after N moves without a gain (inf: never).")]

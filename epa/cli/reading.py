@@ -48,7 +48,7 @@ def pattern(
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Measure the target M on real people."""
+    """Measure a target on real people and their skills."""
     require_writable_file(out, inputs=[people, graph])
     with progress_bar() as show:
         show("measuring", None)

@@ -23,9 +23,14 @@ from epa.cli.options import (
 )
 from epa.cli.output import answer, progress_bar, table
 
-Weights = Annotated[Path | None, Option(metavar="FILE", help="The weights W, a matrix like the target.")]
+_TARGET = "The pattern to match: a matrix of frequencies and co-occurrences."
+
+Weights = Annotated[
+    Path | None, Option(metavar="FILE", help="How much each entry's error counts: a matrix like the target.")
+]
 DiagonalWeight = Annotated[
-    float | None, Option(metavar="X", help="W is X on the diagonal and 1 elsewhere.  [default: √skills]")
+    float | None,
+    Option(metavar="X", help="The weight of a frequency, where a pair has 1.  [default: √skills]"),
 ]
 Like = Annotated[
     str | None,
@@ -55,7 +60,8 @@ SEARCH: Flags = {
 }
 ENDORSEMENTS: Flags = {
     "mean_endorsers": Annotated[
-        float | None, Option(metavar="X", help="The mean number of endorsers of a holding.  [default: 3]")
+        float | None,
+        Option(metavar="X", help="The mean number of endorsers for a person's skill.  [default: 3]"),
     ],
     "reciprocity": Annotated[
         float | None, Option(metavar="X", help="The share of endorsing pairs in which it goes both ways.")
@@ -86,7 +92,7 @@ ENDORSEMENTS: Flags = {
 def generate(
     out: OutFolder,
     target: Annotated[
-        Path | None, Option(metavar="FILE", help="The target M.  [default: the paper's five skills]")
+        Path | None, Option(metavar="FILE", help=f"{_TARGET}  [default: the paper's five skills]")
     ] = None,
     like: Like = None,
     seed: Seed = 0,
@@ -102,7 +108,7 @@ def generate(
 def solve(
     graph: Annotated[Path, Option(metavar="FILE", help="The graph, in any format that `info` reads.")],
     out: OutFolder,
-    target: Annotated[Path | None, Option(metavar="FILE", help="The target M.")] = None,
+    target: Annotated[Path | None, Option(metavar="FILE", help=_TARGET)] = None,
     like: Like = None,
     seed: Seed = 0,
     force: Force = False,
@@ -122,10 +128,12 @@ def score(
         Argument(metavar="ANSWER", help="A table with the columns node and skill.", show_default=False),
     ],
     graph: Annotated[Path, Option(metavar="FILE", help="The graph, in any format that `info` reads.")],
-    target: Annotated[Path, Option(metavar="FILE", help="The target M.")],
+    target: Annotated[Path, Option(metavar="FILE", help=_TARGET)],
     weights: Weights = None,
     diagonal_weight: DiagonalWeight = None,
-    config: Annotated[Path | None, Option(metavar="FILE", help="Take W from these settings.")] = None,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="Take the weights from these settings.")
+    ] = None,
     as_json: Json = False,
     **reading: Any,
 ) -> None:

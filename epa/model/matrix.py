@@ -99,14 +99,20 @@ class Matrix:
         return pd.DataFrame(self.values.copy(), pd.Index(self.skills, name="skill"), list(self.skills))
 
     def refuse(self, wrong: NDArray[np.bool_], fix: str) -> None:
-        """Raise an error that names the first entry marked in `wrong`, if there is one."""
+        """Raise an error that names the first entry marked in `wrong`, if there is one.
+
+        :meta private:
+        """
         if wrong.any():
             row, column = np.argwhere(wrong)[0]
             value = float(self.values[row, column])
             raise InputError(f"{self.source}: {self.place(row, column)} is {value!r}; {fix}")
 
     def place(self, row: int, column: int) -> str:
-        """Return how messages name an entry."""
+        """Return how messages name an entry.
+
+        :meta private:
+        """
         if self.named:
             return f"row {self.skills[row]!r}, column {self.skills[column]!r}"
         return f"row {row + 1}, column {column + 1}"
