@@ -212,3 +212,30 @@ def test_a_twin_takes_a_truth_for_ranking(real, twin, tmp_path):
     assert epa.verify(tmp_path / "planted") and np.array_equal(planted.result.holdings, twin.result.holdings)
     assert len(planted.spam_frame()) == pytest.approx(0.1 * len(planted.arcs.skill), rel=0.1)
     assert epa.rank(tmp_path / "planted").methods["count"]["spearman"] > 0.2
+
+
+def test_a_twin_that_is_cut_short_says_how_far_off_it_is(cli):
+    cli("profile", *write_private(*labelled(400)), "--out", "profile.json")
+    ran = cli("generate", "--like", "profile.json", "--time-limit", 1e-6, "--out", "twin")
+    assert "cut the twin short, and it misses its profile" in ran.err and "Clustering" in ran.err
+    assert "fitted statistics are close" in ran.out.splitlines()[0] and "exact match" not in ran.out
+    assert "cut the twin short" in Path("twin/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("nodes", [300, 900])
+@pytest.mark.parametrize(
+    "graph", [nx.random_labeled_tree(300, seed=1), nx.cycle_graph(300)], ids=["tree", "ring"]
+)
+def test_a_connected_network_has_a_connected_twin(graph, nodes):
+    made = epa.generate(like=epa.profile(graph), nodes=nodes, solver="twin(effort=0.1)").graph.to_networkx()
+    # Three trees lack two edges to be one.
+    assert nx.number_connected_components(made) == max(1, nodes - made.number_of_edges())
+
+
+def test_threads_do_not_change_a_larger_twin(real):
+    one, two = (
+        epa.generate(like=real[2], nodes=600, threads=threads, solver="twin(effort=0.1)")
+        for threads in (1, 2)
+    )
+    assert np.array_equal(one.graph.edges, two.graph.edges)
+    assert np.array_equal(one.result.holdings, two.result.holdings)

@@ -32,7 +32,7 @@ def draw_records(targets: Targets, nodes: int, endorsable: Ints, annealer: Annea
     for run in layout.columns:
         records[:, run] = deal(targets, run, nodes, rng)
     _mark_sizes(targets, records, sizes)
-    records = seat_attributes(targets, records, annealer)
+    records = seat_attributes(targets, records, sizes, annealer)
 
     if len(skilled := np.flatnonzero(sizes)):
         held = greedy_sets(sizes[skilled], np.minimum(np.diagonal(counts), len(skilled)), rng)

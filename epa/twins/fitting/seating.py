@@ -31,7 +31,7 @@ from epa.twins.fitting.tables import (
     subtract,
 )
 from epa.twins.histogram import apportion
-from epa.twins.targets import Targets
+from epa.twins.targets import Estimate, Targets
 
 _ENDS_WEIGHT = 0.5  # over the mean degree, since one swap moves about that many arcs
 _ATTRIBUTE_SHARE = 0.25  # of the swaps of the main seating, for each attribute's own
@@ -56,15 +56,21 @@ def deal(targets: Targets, run: slice, nodes: int, rng: np.random.Generator) -> 
     return one_hot(rng.permutation(np.repeat(np.arange(len(sizes)), sizes)), len(sizes))
 
 
-def seat_attributes(targets: Targets, records: Holdings, annealer: Annealer) -> Holdings:
-    """Swap attributes between records that have no skills yet, until they go together as they should."""
+def seat_attributes(targets: Targets, records: Holdings, sizes: Ints, annealer: Annealer) -> Holdings:
+    """Swap attributes between records that have no skills yet, until they go together as they should.
+
+    The people with each value must also have as many skills in all as the targets say, since `sizes`, their
+    numbers of skills, do not change later.
+    """
     layout = targets.layout
     runs = [run for run, column in zip(layout.columns, targets.columns, strict=True) if column != SET_SIZE]
-    if not runs or len(layout.columns) < 2:
+    if not runs or len(layout.columns) + bool(targets.skills) < 2:
         return records
     share = _ATTRIBUTE_SHARE * len(runs) / len(layout.columns) ** 0.5
-    no_arcs = np.zeros((len(records), 2), np.int64)
-    return _seat(targets, records, [layout.mask(run) for run in runs], no_arcs, annealer, share)
+    holdings = Estimate(*(np.tile(table[layout.skills].sum(axis=0), (2, 1)).T for table in targets.people))
+    holdings = holdings.times(len(records) / targets.nodes)
+    masks = [layout.mask(run) for run in runs]
+    return _seat(targets, records, masks, np.column_stack([sizes, sizes]), holdings, annealer, share)
 
 
 def seat(targets: Targets, records: Holdings, stubs: Stubs, annealer: Annealer) -> Holdings:
@@ -79,14 +85,23 @@ def seat(targets: Targets, records: Holdings, stubs: Stubs, annealer: Annealer) 
     masks = [layout.mask(layout.skills, layout.values)] * bool(targets.skills or targets.columns)
     masks += [layout.mask(layout.communities)] * (len(targets.subcommunities) > 1)
     degrees = np.column_stack([stubs.sent, stubs.received])
-    return _seat(targets, traits, masks, degrees, annealer, 1) if masks else traits
+    ends = targets.ends.times(stubs.sent.sum() / targets.n_arcs)
+    return _seat(targets, traits, masks, degrees, ends, annealer, 1) if masks else traits
 
 
 def _seat(
-    targets: Targets, traits: Holdings, masks: list[Holdings], degrees: Ints, annealer: Annealer, work: float
+    targets: Targets,
+    traits: Holdings,
+    masks: list[Holdings],
+    degrees: Ints,
+    ends: Estimate,
+    annealer: Annealer,
+    work: float,
 ) -> Holdings:
+    """`ends` is the target for the sums of `degrees` over the people with each trait."""
     layout, parameters, nodes = targets.layout, annealer.parameters, len(traits)
-    ends = targets.ends.times(degrees[:, 0].sum() / targets.n_arcs)
+    # The table of people does not see how far a number is from its degree class, so these sums must.
+    first = np.where(layout.mask(*targets.shown_runs), parameters.attribute_weight**1.5, 1.0)[:, None]
     seating = Seating(
         rows=pack(traits),
         moved=pack(np.array(masks)),
@@ -96,14 +111,15 @@ def _seat(
         people=new_table(
             counts_of(traits), targets.people.times(nodes / targets.nodes), _weights(targets, annealer)
         ),
-        ends=new_table(marks_of(traits).T @ degrees, ends, _ENDS_WEIGHT / max(degrees.mean(), 1)),
+        ends=new_table(marks_of(traits).T @ degrees, ends, first * _ENDS_WEIGHT / max(degrees.mean(), 1)),
         swapped=new_difference(layout.size),
         around=new_difference(layout.size),
         stream=stream_from(annealer.rng),
     )
     moves = int(work * annealer.moves_for(parameters.seat_swaps_per_person, nodes))
     step = partial(_try_swaps, seating)
-    annealer.anneal("placing skills", step, moves, parameters.hot, parameters.cold, share=0.15 * work)
+    hot = parameters.hot * (parameters.attribute_weight**0.5 if targets.shown_runs else 1)
+    annealer.anneal("placing skills", step, moves, hot, parameters.cold, share=0.15 * work)
     return unpack(seating.rows, layout.size)
 
 
