@@ -1,6 +1,7 @@
 """Read a real network from its owner's files: the graph, skills, attributes and endorsements."""
 
 import logging
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from epa.analysis.population import SkillChoice, choose_skills, match_people, moved_to
+from epa.analysis.population import SkillChoice, choose_skills, match_people, moved_to, require_one_naming
 from epa.errors import InputError
 from epa.io.graphs.source import GraphSource, find_edges, open_graph, refuse_graph_reading
 from epa.io.options import GraphReading, TableReading, TimeReading
@@ -17,7 +18,7 @@ from epa.io.people.content import Held, People, renumbered, select_rows
 from epa.io.people.joining import read_tables
 from epa.io.people.request import AttributeChoice, Request, as_tuple, attribute_choices
 from epa.io.tables.headers import first_few
-from epa.io.tables.questions import attribute_option
+from epa.io.tables.questions import attribute_option, not_literal
 from epa.limits import require_size
 from epa.model.dataset import Attribute, Dataset, EndorsementTable, Times
 from epa.model.graph import Graph
@@ -95,8 +96,12 @@ def read_dataset(
     return found.keeping([])
 
 
-def read_all_skills(graph: Any, people: Any, reading: Reading) -> SparseDataset:
-    """Read a network as `read_dataset` does, but neither choose skills nor refuse any number of them."""
+def read_all_skills(graph: Any, people: Any, reading: Reading, *, literal: bool = False) -> SparseDataset:
+    """Read a network as `read_dataset` does, but neither choose skills nor refuse any number of them.
+
+    A `literal` reading, for a private profile, refuses files in which one edge or one person's cells could
+    change how the rest is read.
+    """
     tables = [] if people is None else list(people) if isinstance(people, list | tuple) else [people]
     _check(graph, tables, reading)
     request = replace(
@@ -104,13 +109,17 @@ def read_all_skills(graph: Any, people: Any, reading: Reading) -> SparseDataset:
         attributes=attribute_choices(reading.attributes),
         times=reading,
         drop_undated=reading.drop_undated,
-        may_be_empty=True,
+        may_be_empty=not literal,
+        literal=literal,
     )
     source = None if graph is None else open_graph(graph, reading)
     found = read_tables(tables, source, request)
     if source is not None and source.file is not None and not request.attributes:
         _log_node_values(source)
     base = _people_who_endorse(found, reading) if source is None else source.graph
+    if literal:
+        require_one_naming(found, base)
+        _require_evident_direction(graph, base, reading)
     base, places = match_people(found, base, _unmatched(reading))
     parts = [moved_to(part, nodes, base.n_nodes) for part, nodes in zip(found, places, strict=True)]
     skills, held, endorsements = _joined_skills(parts, base.n_nodes)
@@ -141,6 +150,15 @@ def _check(graph: Any, tables: list[Any], reading: Reading) -> None:
         name = next(iter(given))
         flag = option(name, flag="column" if name == "columns" else None)
         raise InputError(f"{flag} is for a table of people; give one as {option('people')}, or leave it out")
+
+
+def _require_evident_direction(given: Any, graph: Graph, reading: Reading) -> None:
+    """A matrix is directed unless it is symmetric, so one arc could decide that."""
+    is_file = isinstance(given, str | os.PathLike)
+    may_be_matrix = reading.directed is None and (is_file or sparse.issparse(given))
+    if may_be_matrix and graph.directed and (find_edges(graph, graph.edges[:, ::-1]) < 0).sum() == 1:
+        fix = f"give {option('directed', True)}" if is_file else "give an epa.Graph or a NetworkX graph"
+        raise not_literal(str(given) if is_file else "the graph", "that it is directed", fix)
 
 
 def _log_node_values(source: GraphSource) -> None:
@@ -232,6 +250,7 @@ def _first_of_each(table: EndorsementTable) -> EndorsementTable:
 
 def _on_edges(graph: Graph, table: EndorsementTable, add_edges: bool) -> tuple[Graph, EndorsementTable]:
     """Add the edges that endorsements lack, or else leave those endorsements out. Their holdings stay."""
+    table = select_rows(table, table.endorser != table.endorsee)  # 1 and 1.0 have only now become one person
     pairs = np.column_stack([table.endorser, table.endorsee]).astype(np.int32)
     lacking = find_edges(graph, pairs) < 0
     if not lacking.any():

@@ -1,6 +1,7 @@
 """Match the people of a table to the nodes of a graph, and choose among their skills."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -18,7 +19,7 @@ from epa.io.tables.csv_text import guard, unguard
 from epa.io.tables.headers import first_few
 from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import without_point
-from epa.io.tables.questions import title_or_number
+from epa.io.tables.questions import not_literal, title_or_number
 from epa.limits import MAX_SKILLS
 from epa.model.dataset import Attribute
 from epa.model.graph import Graph
@@ -78,6 +79,21 @@ def match_people(tables: Sequence[People], graph: Graph, unmatched: str) -> tupl
     if added:
         graph = Graph(graph.edges, [*graph.names, *added], directed=graph.directed)
     return graph, places
+
+
+def require_one_naming(tables: Sequence[People], graph: Graph) -> None:
+    """For a private profile: one edge or one person must not change which node the others' names mean."""
+    names = list(map(str, graph.names))
+    if twice := [name for name, uses in Counter(map(without_point, names)).items() if uses > 1]:
+        raise not_literal(
+            "the graph", f"that {twice[0]} and {twice[0]}.0 are two people", "spell names one way"
+        )
+    for found in tables:
+        if isinstance(graph, LabelledGraph) and found.names:
+            by_label, by_id = _find(found.names, names), _find(found.names, graph.ids)
+            chosen = _nodes_named(found.names, graph)
+            if (chosen != np.where(by_label < 0, by_id, by_label)).any():
+                raise not_literal(found.source, "whether it has the nodes' labels or ids", "use their labels")
 
 
 def moved_to(found: People, places: Ints, nodes: int) -> People:

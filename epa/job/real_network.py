@@ -206,7 +206,7 @@ def _read_for_privacy(
     skills = None if reading.skills is None else tuple(reading.skills)
     require_few_skills(len(skills or ()))
     # Whether somebody is in the graph depends on single edges, so it must decide nothing.
-    found = read_all_skills(graph, people, Reading.of(vars(reading) | {"keep_unmatched": True}))
+    found = read_all_skills(graph, people, Reading.of(vars(reading) | {"keep_unmatched": True}), literal=True)
     if skills and not found.source:
         raise InputError(
             f"{option('skills')} chooses skills, and no table gives any; give one as {option('people')}"

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 from epa.analysis.fidelity import Fidelity, described, expected
 from epa.arcs.endorsed import Endorsed, dataset_of
 from epa.arcs.shape import Options
-from epa.io.profiles import Profile
+from epa.io.profiles import Profile, privacy_lines
 from epa.twins.observed import Observed
 from epa.twins.profile import Measured
 from epa.twins.statistics.arc_options import ARC_OPTIONS
@@ -68,6 +68,16 @@ def origin_of_endorsements(network: Endorsed) -> str:
         return origin
     times = "are fitted to the real ones" if profile.targets.has_times else "come from a model"
     return f"{origin} Their times {times}."
+
+
+def privacy_of(network: Endorsed) -> list[str]:
+    """Return what the profile protects. A graph that the user gave is no part of that."""
+    assert network.profile is not None
+    lines = privacy_lines(network.profile)
+    if network.profile.privacy is None or fitted_part(network) == "everything":
+        return lines
+    given = "This result holds the graph that was given, as it is, and does nothing to protect it."
+    return [f"{given} What follows is about the profile alone.", *lines]
 
 
 def headline(likeness: Fidelity) -> str:

@@ -11,7 +11,6 @@ from epa.arcs.measures import endorser_histogram
 from epa.arcs.shape import shortfalls
 from epa.bounds.contradictions import contradictions
 from epa.io.atomic import PathLike
-from epa.io.profiles import privacy_lines
 from epa.model.dataset import Attribute
 from epa.model.problem import FILLINGS
 from epa.notebook import listed
@@ -19,7 +18,14 @@ from epa.report import drawing
 from epa.report.charts import convergence, history_charts, tail
 from epa.report.fidelity import section_of
 from epa.report.heat_maps import block_side, heat_maps
-from epa.report.likeness import endorsers_are_fitted, headline, likeness_of, origin_of_endorsements, shortfall
+from epa.report.likeness import (
+    endorsers_are_fitted,
+    headline,
+    likeness_of,
+    origin_of_endorsements,
+    privacy_of,
+    shortfall,
+)
 from epa.report.page import COLOURS, write_page
 from epa.report.verdict import STOP_REASONS, repairs_to_show, verdict
 from epa.search.result import Result
@@ -102,7 +108,7 @@ def _likeness(network: Endorsed) -> dict[str, Any] | None:
         "shortfall": shortfall(network, likeness),
         "endorsements": origin_of_endorsements(network),
         "fitted_endorsements": endorsers_are_fitted(network.profile, network.asked),
-        "privacy": privacy_lines(network.profile),
+        "privacy": privacy_of(network),
     }
 
 

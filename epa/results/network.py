@@ -13,8 +13,7 @@ from epa.arcs.history import until
 from epa.arcs.shape import Shape
 from epa.errors import InputError, require_seed
 from epa.io.atomic import PathLike
-from epa.io.profiles import privacy_lines
-from epa.report.likeness import headline, likeness_of, origin_of_endorsements
+from epa.report.likeness import fitted_part, headline, likeness_of, origin_of_endorsements, privacy_of
 from epa.report.verdict import repairs_to_show
 from epa.results import conversion
 from epa.results.export import export
@@ -84,12 +83,13 @@ class Network(Endorsed):
         if self.profile is not None and (likeness := likeness_of(self)) is not None:
             privacy = self.profile.privacy and self.profile.privacy._asdict()
             facts["twin"] = {"verdict": headline(likeness), "misses": likeness.misses, "privacy": privacy}
+            facts["twin"]["graph_was_given"] = fitted_part(self) != "everything"
         return facts
 
     def overview(self) -> list[tuple[str, str]]:
         if self.profile is not None and (likeness := likeness_of(self)) is not None:
             pattern = "an estimate from noisy counts" if self.profile.privacy else "the profile's pattern"
-            delta, (privacy, *notes) = f"{self.result.delta:.3g}, from {pattern}", privacy_lines(self.profile)
+            delta, (privacy, *notes) = f"{self.result.delta:.3g}, from {pattern}", privacy_of(self)
             rows = [(title, delta if title == "Delta" else text) for title, text in super().overview()]
             return [
                 ("Twin", headline(likeness)),

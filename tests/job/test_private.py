@@ -76,7 +76,9 @@ def test_the_commands_state_the_guarantee_and_claim_no_match(cli):
         assert "ε = 4, δ = 1e-06 and ρ = " in words and "one at a time" in words
         assert "spends the budget again" in words and "exact match" not in words
     assert cli("verify", "twin").code == 0
-    assert cli("solve", "--graph", "graph.csv", "--like", "shared.json", "--out", "placed").code == 0
+    placed = cli("solve", "--graph", "graph.csv", "--like", "shared.json", "--out", "placed").out
+    for text in placed, Path("placed/report.html").read_text(encoding="utf-8"):
+        assert "holds the graph that was given" in " ".join(text.split())
     assert "not private" in cli("compare", "twin", *private).out
 
 

@@ -17,7 +17,7 @@ from epa.io.tables.columns import Column
 from epa.io.tables.headers import first_few, words
 from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import decimal_marks, is_number, to_float, without_point
-from epa.io.tables.questions import attribute_option, columns_option, samples
+from epa.io.tables.questions import attribute_option, columns_option, not_literal, samples
 from epa.io.tables.table import Table
 from epa.limits import MAX_CATEGORIES
 from epa.model.dataset import Attribute
@@ -63,10 +63,12 @@ class _Cells(NamedTuple):
 
 def read_attributes(table: Table, request: Request, who: Nodes, people: int) -> dict[int, Attribute]:
     """Return the chosen columns by their `position`. Row r is about person `who[r]`; -1 is nobody."""
-    return {
-        choice.position: _attribute(table, choice, who, people, request.missing)
-        for choice in request.attributes
-    }
+    found = {}
+    for choice in request.attributes:
+        found[choice.position] = attribute = _attribute(table, choice, who, people, request.missing)
+        if request.literal:
+            found[choice.position] = _cell_by_cell(attribute, table, choice, who, request.missing)
+    return found
 
 
 def _attribute(
@@ -97,6 +99,35 @@ def _attribute(
         reading += f"; if it is a {other}, give {found.as_kind(other)}"
     log.info(f"{found} is read as {reading}")
     return attribute
+
+
+def _cell_by_cell(
+    read: Attribute, table: Table, choice: AttributeChoice, who: Nodes, missing: Sequence[str] | None
+) -> Attribute:
+    """Read an attribute again for a private profile: as categories that are each spelled from one cell."""
+    column = table.find(choice.column)
+    if read.name != choice.column and not choice.column.isdecimal():
+        fix = f"give {attribute_option(read.name)}"
+        raise not_literal(table.source, f"that {choice.column!r} stands for {read.name!r}", fix)
+
+    def spelled(text: str) -> str:
+        if text.casefold() in _NO_VALUE if missing is None else {text, without_point(text)} & {*missing}:
+            return ""
+        try:
+            return text if choice.kind == "category" else repr(to_float(text, "."))
+        except ValueError:
+            return text
+
+    cells = _cell_of_each_person(table, column, table[column].mapped(spelled), who, len(read.values))
+    if read.categories is None:
+        numbers = np.array([float(text) if is_number(text) else np.nan for text in cells.values])
+        if not np.array_equal(numbers[cells.codes], read.values, equal_nan=True):
+            fix = "write the numbers with a decimal point"
+            raise not_literal(table.source, f"what a comma means in column {table.title(column)}", fix)
+    categories = tuple(filter(None, cells.values))
+    positions = {text: position for position, text in enumerate(categories)}
+    values = np.array([positions.get(text, np.nan) for text in cells.values], float)
+    return Attribute(read.name, values[cells.codes], categories)
 
 
 def _plain_decimals(cells: Column) -> Floats | None:

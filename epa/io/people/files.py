@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from epa.errors import InputError
-from epa.io.people import groups
+from epa.io.people import groups, literal
 from epa.io.people.arff import is_arff, read_arff
 from epa.io.people.content import People, without_skills
 from epa.io.people.evidence import Evidence, Kind
@@ -28,7 +28,7 @@ from epa.io.tables.headers import below_titles
 from epa.io.tables.json_text import parsed_json
 from epa.io.tables.lookalikes import warn_of_lookalikes
 from epa.io.tables.numbers import is_number
-from epa.io.tables.questions import columns_option, counts_advice
+from epa.io.tables.questions import columns_option, counts_advice, not_literal
 from epa.io.tables.sheets import Sheet, TextSheet
 from epa.io.tables.signatures import holds_arrays, is_parquet, refuse_foreign_table
 from epa.io.tables.table import Table, open_sheet
@@ -126,15 +126,17 @@ def people_of(file: PeopleFile, request: Request) -> People:
 
 
 def _from_sheet(sheet: Sheet, request: Request) -> People:
-    if request.attributes:
-        return _from_table(table_in(sheet, request), request)
-    if request.form is None and not request.columns and request.person is None and groups.is_from_snap(sheet):
+    is_open = request.form is None and not request.columns and request.person is None
+    if not request.attributes and is_open and groups.is_from_snap(sheet):
         return groups.read_groups(sheet, request)
-    if request.form == "groups":
+    if not request.attributes and request.form == "groups":
         if not groups.has_header(sheet, request):
             return groups.read_groups(sheet, request)
         request = replace(request, header=True)
-    return _from_table(table_in(sheet, request), request)
+    table = table_in(sheet, request)
+    if request.literal:
+        literal.require_evident_header(table, request)
+    return _from_table(table, request)
 
 
 def _from_table(table: Table, request: Request, labels: list[int] | None = None) -> People:
@@ -149,7 +151,11 @@ def _from_table(table: Table, request: Request, labels: list[int] | None = None)
         return groups.transposed(_from_table(table, turned))
     if not len(table) and table.header and request.may_be_empty and not request.attributes:
         return replace(without_skills(table.source, "a table without rows", 0, [], {}), form="long")
-    table, options = without_extra_headers(only_people(table))
+    rows = only_people(table)
+    table, options = without_extra_headers(rows)
+    if request.literal and len(table) < len(rows):
+        raise not_literal(table.source, "that its header has several rows", "keep one row of titles")
+    options = {} if request.literal else options
     evidence = Evidence(table, options, request.missing or ())
     person = None if request.person in (None, "") else table.find(request.person or 0)
     taken = {table.find(choice.column) for choice in request.attributes}
@@ -161,6 +167,8 @@ def _from_table(table: Table, request: Request, labels: list[int] | None = None)
             log.info(
                 f"{table.source}: took no skills; to take {skills[0]}, choose it with {columns_option()}"
             )
+        if request.literal:
+            literal.require_evident_person(evidence, person, request, taken)
         return attributes_in(table, person, request)
     if request.times and request.times.time_column and not table.header:
         taken.add(table.find(request.times.time_column))
@@ -170,6 +178,8 @@ def _from_table(table: Table, request: Request, labels: list[int] | None = None)
     if not chosen.is_by_pattern:  # a title such as "Tools [R]" then stays whole as the skill's name
         options = {column: found for column, found in options.items() if not found.is_in_title}
     roles = find_roles(evidence, request, person, chosen.columns, taken)
+    if request.literal:
+        roles = literal.literal_roles(evidence, roles, request, labels or [], taken)
     return people_in(evidence, roles, {column: found.name for column, found in options.items()}, request)
 
 

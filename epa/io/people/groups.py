@@ -13,6 +13,7 @@ from epa.io.people.request import Request
 from epa.io.people.titles import PersonTitle, person_title, skill_title
 from epa.io.tables.columns import Column
 from epa.io.tables.numbers import is_number
+from epa.io.tables.questions import not_literal
 from epa.io.tables.sheets import Sheet
 
 
@@ -35,6 +36,8 @@ def read_groups(sheet: Sheet, request: Request) -> People:
     rows = [row.cells for row in sheet.rows()]
     is_named = request.person is not None or ".circles" in sheet.source[-11:]
     is_named = is_named or not all(is_number(cells[0]) for cells in rows)
+    if request.literal and not is_named:
+        raise not_literal(sheet.source, "that its rows have no names", "begin each with its skill's name")
     titles = Column.of(cells[0] if is_named else f"s{row}" for row, cells in enumerate(rows))
     separators = ";|" if request.separators is None else request.separators
     members = [[name for cell in cells[is_named:] for name in items_of(cell, separators)] for cells in rows]

@@ -38,7 +38,11 @@ def read_tables(tables: Sequence[Any], graph: GraphSource | None, request: Reque
         own = replace(request, attributes=tuple(attributes))
         found.append(people_of(file, own if len(files) == 1 else _request_for(own, file, all(chosen))))
     if graph is not None and of_graph:
-        found.append(_from_graph(graph, Request(attributes=tuple(of_graph), missing=request.missing)))
+        found.append(
+            _from_graph(
+                graph, Request(attributes=tuple(of_graph), missing=request.missing, literal=request.literal)
+            )
+        )
     return found
 
 

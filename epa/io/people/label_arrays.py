@@ -16,7 +16,7 @@ from epa.io.tables.arrays import UNNAMED, Arrays, choose_array, is_numeric, name
 from epa.io.tables.columns import Column
 from epa.io.tables.frames import cell_text
 from epa.io.tables.headers import first_few
-from epa.io.tables.questions import attribute_option
+from epa.io.tables.questions import attribute_option, not_literal
 from epa.io.tables.sheets import Sheet
 from epa.io.tables.table import Table
 from epa.io.tables.workbooks import as_text
@@ -148,6 +148,8 @@ def _from_array(array: Any, source: str, request: Request, title: str = "") -> P
         raise InputError(f"{source} holds {array.dtype} of the shape {array.shape}; give a matrix of 0 and 1")
     require_size(nodes=max(array.shape), source=source)
     if not sparse.issparse(array) and (array.ndim == 1 or 1 in array.shape) and array.max() > 1:
+        if request.literal:
+            raise not_literal(source, "that it holds classes", f"take them with {attribute_option()}")
         return _classes(array.ravel(), source, title)
     is_turned = request.form == "groups"
     matrix = array.reshape(-1, 1) if array.ndim == 1 else array.T if is_turned else array

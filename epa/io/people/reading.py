@@ -26,7 +26,13 @@ from epa.io.people.titles import is_amount
 from epa.io.tables.columns import Column, with_shared_codes
 from epa.io.tables.headers import first_few
 from epa.io.tables.numbers import NOT_POSITIVE, is_number, without_point
-from epa.io.tables.questions import ask_for_value, attribute_in_profile, columns_option, title_or_number
+from epa.io.tables.questions import (
+    ask_for_value,
+    attribute_in_profile,
+    columns_option,
+    not_literal,
+    title_or_number,
+)
 from epa.io.tables.table import Table
 from epa.io.tables.times import read_times, time_column
 from epa.model.dataset import EndorsementTable, Times
@@ -40,9 +46,9 @@ def people_in(evidence: Evidence, roles: Roles, options: Mapping[int, str], requ
     table = evidence.table
     is_wide = roles.form == "wide"
     rows, skills, names = (
-        _holdings_from_marks(evidence, roles, options)
+        _holdings_from_marks(evidence, roles, options, request.literal)
         if is_wide
-        else _holdings_from_lists(table, roles, request.missing)
+        else _holdings_from_lists(table, roles, request.missing, request.literal)
     )
     if request.columns and not is_wide:
         _check_chosen_columns(evidence, roles, request, names)
@@ -51,7 +57,7 @@ def people_in(evidence: Evidence, roles: Roles, options: Mapping[int, str], requ
     who, people, count, blank_rows = identify(table, roles, answered)
     if table.header is None and not is_wide:
         _check_other_columns(evidence, roles, people or [], names)
-    counts = answered & (who >= 0) & _is_holding(evidence, roles, count * len(names))
+    counts = answered & (who >= 0) & _is_holding(evidence, roles, count * len(names), request.literal)
     times = None if roles.endorser is None else _times(evidence, request, counts)
     if times is not None:
         counts &= ~np.isnan(times.values)
@@ -172,11 +178,13 @@ def _check_other_columns(evidence: Evidence, roles: Roles, people: list[str], sk
         )
 
 
-def _skill_names(evidence: Evidence, columns: list[int], options: Mapping[int, str]) -> list[str]:
+def _skill_names(
+    evidence: Evidence, columns: list[int], options: Mapping[int, str], literal: bool
+) -> list[str]:
     """Name each column by its option, or by the word that it holds in place of a tick, or by its title."""
     if evidence.table.header is None:
         return [f"s{position}" for position in range(len(columns))]
-    words = [evidence.own_mark(column) or evidence.sole_answer(column) or "" for column in columns]
+    words = ["" if literal else evidence.own_mark(c) or evidence.sole_answer(c) or "" for c in columns]
     uses = Counter(words)
     names = [
         word
@@ -197,9 +205,9 @@ def _skill_names(evidence: Evidence, columns: list[int], options: Mapping[int, s
 
 
 def _holdings_from_marks(
-    evidence: Evidence, roles: Roles, options: Mapping[int, str]
+    evidence: Evidence, roles: Roles, options: Mapping[int, str], literal: bool
 ) -> tuple[NDArray[np.intp], Nodes, list[str]]:
-    names = _skill_names(evidence, roles.skills, options)
+    names = _skill_names(evidence, roles.skills, options, literal)
     holders = [np.flatnonzero(evidence.table[c].where(partial(evidence.is_held, c))) for c in roles.skills]
     return (
         np.concatenate(holders),
@@ -209,7 +217,7 @@ def _holdings_from_marks(
 
 
 def _holdings_from_lists(
-    table: Table, roles: Roles, missing: Sequence[str] | None
+    table: Table, roles: Roles, missing: Sequence[str] | None, literal: bool
 ) -> tuple[NDArray[np.intp], Nodes, list[str]]:
     index: dict[str, int] = {}
     parts = []
@@ -228,7 +236,7 @@ def _holdings_from_lists(
     skills = np.concatenate([part.col for part in parts])
     names = list(index)
     require_plain_names(names, table.source)
-    absent = _no_answers(table, roles, rows, skills, names) if missing is None else set(missing)
+    absent = _no_answers(table, roles, rows, skills, names, literal) if missing is None else set(missing)
     if missing is None and len(roles.skills) > 1:
         _require_no_filler(table, roles.skills, absent)
     answers = Column(skills, names)
@@ -249,13 +257,14 @@ def _require_no_filler(table: Table, columns: list[int], absent: set[str]) -> No
 
 
 def _no_answers(
-    table: Table, roles: Roles, rows: NDArray[np.intp], skills: Nodes, names: list[str]
+    table: Table, roles: Roles, rows: NDArray[np.intp], skills: Nodes, names: list[str], literal: bool
 ) -> set[str]:
     """Return the texts such as NA that mean no answer.
 
-    If somebody lists such a text beside another skill, it is the name of a skill.
+    If somebody lists such a text beside another skill, it is the name of a skill, unless the reading is
+    `literal`.
     """
-    is_lone_zero = "0" in names and sum(map(is_number, names)) == 1 < len(names)
+    is_lone_zero = not literal and "0" in names and sum(map(is_number, names)) == 1 < len(names)
     doubtful = [c for c, name in enumerate(names) if marks.is_filler(name) or (is_lone_zero and name == "0")]
     if not doubtful:
         return set()
@@ -264,7 +273,7 @@ def _no_answers(
     absent, kept, cells = [], [], 0
     for code in doubtful:
         uses = skills == code
-        if roles.form == "triples" or (len(roles.skills) == 1 and has_others[uses].any()):
+        if roles.form == "triples" or (not literal and len(roles.skills) == 1 and has_others[uses].any()):
             kept.append(names[code])
         else:
             absent.append(names[code])
@@ -282,7 +291,7 @@ def _no_answers(
     return set(absent)
 
 
-def _is_holding(evidence: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool_]:
+def _is_holding(evidence: Evidence, roles: Roles, pairs: int, literal: bool) -> NDArray[np.bool_]:
     """Mark the rows that give a skill.
 
     A self-endorsement gives none. Nor does a row such as `Ann,SQL,0`, which comes from reshaping a wide table
@@ -305,7 +314,10 @@ def _is_holding(evidence: Evidence, roles: Roles, pairs: int) -> NDArray[np.bool
             held = table[column].where(partial(evidence.is_held, column))
             if held[rows].any() and not held[rows].all():
                 if rows.sum() == pairs or (is_value and evidence.kind(column) == Kind.MARKS):
-                    log.info(f"{table.source}: column {table.title(column)} says whether a skill is held")
+                    reading = f"column {table.title(column)} says whether a skill is held"
+                    if literal:
+                        raise not_literal(table.source, f"that {reading}", "keep only the rows where it is")
+                    log.info(f"{table.source}: {reading}")
                     return held
                 if is_value or evidence.varies_within(column, roles.person or 0):
                     ignored.append(column)

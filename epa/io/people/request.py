@@ -32,6 +32,7 @@ class Request:
     times: TimeReading | None = None  # None: the caller has no use for the times of endorsements
     drop_undated: bool = False
     may_be_empty: bool = False  # a header without rows is then no error
+    literal: bool = False  # for a private profile; see literal.py
 
     @classmethod
     def of(cls, reading: TableReading) -> "Request":

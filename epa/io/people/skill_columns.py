@@ -211,7 +211,9 @@ class Selection(NamedTuple):
 def select_columns(evidence: Evidence, wanted: Sequence[str | int], person: int | None) -> Selection:
     columns, is_by_pattern = [], False
     for name in wanted:
-        if matched := [column for column in _matching(evidence, str(name).strip()) if column != person]:
+        if matched := [
+            column for column in columns_matching(evidence, str(name).strip()) if column != person
+        ]:
             columns += _without_free_text(evidence, matched)
             is_by_pattern = True
         else:
@@ -219,7 +221,7 @@ def select_columns(evidence: Evidence, wanted: Sequence[str | int], person: int 
     return Selection(list(dict.fromkeys(columns)), is_by_pattern)
 
 
-def _matching(evidence: Evidence, name: str) -> list[int]:
+def columns_matching(evidence: Evidence, name: str) -> list[int]:
     """Return the columns that `name` stands for, unless it is one column's title or number."""
     titles, name = [title.casefold() for title in evidence.titles], name.casefold()
     if name in titles or name.isdecimal() or not name:

@@ -84,3 +84,11 @@ def title_or_number(table: Table, column: int) -> str | int:
 
 def _shortened(text: str) -> str:
     return text if len(text) <= _SHOWN_LETTERS else f"{text[:24]}…{text[-15:]}"
+
+
+def not_literal(source: str, decision: str, fix: str) -> InputError:
+    """Return the error for a private profile, where a reader settled something by a whole column's cells."""
+    return InputError(
+        f"{source}: only the data shows {decision}, and with {option('epsilon')} one person's data must not "
+        f"change how the others' is read; {fix}"
+    )

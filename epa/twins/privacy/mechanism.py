@@ -50,12 +50,13 @@ class Mechanism:
         distance = 2 * keys_each, (2 * keys_each) ** 0.5, 1.0  # in how many keys, in L2, and in any one key
         scale = distance[1] / (2 * self.rho * share * (1 - _SPARE)) ** 0.5
         threshold = _lowest_threshold(scale, distance, self._delta_each)
-        gaussian = _thresholded(scale, threshold)
         self._thresholds_left -= 1
-        self._charge([0.0, gaussian.map(distance)[0]])
+        self._charge([0.0, _thresholded(scale, threshold).map(distance)[0]])
+        # OpenDP's δ leaves out a count that lands on the threshold itself, and yet it releases that count.
+        threshold += 1
         counts = {int(key): int(people[key]) for key in np.flatnonzero(people)}
         passed = {key: count for key, count in counts.items() if count >= threshold}
-        return passed if self.preview else gaussian(counts), threshold
+        return passed if self.preview else _thresholded(scale, threshold)(counts), threshold
 
     def _charge(self, rho: list[float]) -> None:
         self.spent += rho
@@ -71,7 +72,7 @@ def largest_rho(epsilon: float, delta: float) -> float:
     converted = dp.c.make_zCDP_to_approxDP(unit_noise)
     # At a sensitivity of √(2ρ), noise of scale 1 costs ρ.
     rho = dp.binary_search(
-        lambda rho: converted.map((2 * rho) ** 0.5).delta(epsilon) <= delta, (1e-30, float(epsilon))
+        lambda rho: converted.map((2 * rho) ** 0.5).delta(epsilon) <= delta, (1e-30, 2.0 * epsilon + 1)
     )
     step = 10.0 ** (np.floor(np.log10(rho)) - 2)
     return float(f"{(np.ceil(rho / step) - 1) * step:.3g}")

@@ -21,17 +21,19 @@ UNIT = "any one edge, or all the skills and attributes of any one person"
 NOTES = (
     "A person's edges are protected one at a time, and not all together.",
     "Every further profile of the same people spends the budget again.",
+    "The guarantee is about the network as it was read from its files.",
     "Communities and peers are left out, since one edge or person can move them without bound.",
 )
 ENDORSED_UNIT = (
-    "any one edge with the endorsements along it, or all the skills, attributes and received endorsements "
-    "of any one person"
+    "any one edge with the endorsements along it, or, while the edges stay, all the skills, attributes and "
+    "received endorsements of any one person"
 )
 ENDORSED_NOTES = (
     "Of the endorsements, only the mean number of endorsers and the reciprocity are estimated. Their times, "
     "and all else about who endorsed whom, are left out.",
     "The unit changes edges or skills, never both. An endorsement that alone makes an edge and a holding is "
     "two steps of it, and what one person gives is protected one endorsement at a time.",
+    "Where the edges come from the endorsements, who endorsed a person is protected one endorser at a time.",
 )
 
 _FOR_SKILL_NAMES, _FOR_COLUMNS = 0.2, 0.2  # the shares of a person's budget, where they are needed

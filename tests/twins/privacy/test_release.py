@@ -105,7 +105,8 @@ def test_the_noise_is_fresh_and_as_large_as_stated():
 
 
 @pytest.mark.parametrize(
-    ("epsilon", "delta"), [(4, 1e-6), (1, 1e-6), (0.001, 1e-14), (100, 1e-14), (100, 0.1)]
+    ("epsilon", "delta"),
+    [(4, 1e-6), (1, 1e-6), (0.001, 1e-14), (100, 1e-14), (100, 0.1), (100, 0.05), (0.001, 0.05)],
 )
 def test_rho_agrees_with_the_published_conversion(epsilon, delta):
     """Corollary 13 of Canonne, Kamath and Steinke (2020)."""
@@ -119,10 +120,14 @@ def test_rho_agrees_with_the_published_conversion(epsilon, delta):
     assert least_delta(rho) <= delta < least_delta(1.02 * rho)
 
 
+@pytest.mark.parametrize("delta", [1e-6, 1e-9])
 @pytest.mark.parametrize("keys_each", [1, 4])
-def test_a_name_that_one_person_has_passes_the_threshold_less_often_than_delta(keys_each):
-    mechanism = Mechanism(4.0, 1e-6, 1)
-    passed, threshold = mechanism.frequent(np.array([1, 0, 1000]), keys_each, 0.2)
-    noise = (keys_each / (0.2 * mechanism.rho)) ** 0.5
-    assert keys_each * stats.norm.sf((threshold - 1.5) / noise) <= 1e-6 / 2
-    assert list(passed) == [2]
+def test_a_name_that_one_person_has_passes_the_threshold_less_often_than_delta(keys_each, delta):
+    """By the exact tail of the discrete Gaussian, which is coarse where the noise is small."""
+    for epsilon in 0.1, 1, 4, 12, 14, 16, 17, 42, 73, 100:
+        mechanism = Mechanism(epsilon, delta, 1)
+        passed, threshold = mechanism.frequent(np.array([1, 0, 10**6]), keys_each, 0.2)
+        noise = np.arange(-100_000, 100_001)
+        chances = np.exp(-(noise**2) * mechanism.spent[1] / (2 * keys_each))
+        assert keys_each * chances[1 + noise >= threshold].sum() / chances.sum() <= delta / 2
+        assert list(passed) == [2]
