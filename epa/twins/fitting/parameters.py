@@ -17,6 +17,7 @@ class Parameters:
 
     exchanges_per_holding: float = 50.0
     exchanges_per_pair: float = 30.0  # of skills, if that is more
+    mending_patience: float = 100.0  # transfers per holding without a gain, after which mending ends
     seat_swaps_per_person: float = 60.0
     place_swaps_per_person: float = 200.0  # on a given graph
     swaps_per_edge: float = 2.0  # in the first round of wiring; each further round has more

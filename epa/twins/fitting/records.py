@@ -5,15 +5,11 @@ import math
 import numpy as np
 
 from epa.arrays import Holdings, Ints
-from epa.model.graph import path_graph
-from epa.model.pattern import counts_of, pattern_of
-from epa.model.problem import EPA
-from epa.search.result import Interrupted
-from epa.search.solve import search
-from epa.search.stop import Stop
+from epa.model.pattern import counts_of
 from epa.twins.columns import SET_SIZE, set_size_codes
 from epa.twins.counting import one_hot
 from epa.twins.fitting.annealing import Annealer
+from epa.twins.fitting.finishing import finish_pattern
 from epa.twins.fitting.seating import deal, seat_attributes
 from epa.twins.fitting.skill_sets import exchange_skills, greedy_sets
 from epa.twins.histogram import with_sum
@@ -40,7 +36,8 @@ def draw_records(targets: Targets, nodes: int, endorsable: Ints, annealer: Annea
         # Only at a multiple of the real size are these the counts of real people, so that they can be met.
         if nodes % targets.nodes == 0 and not targets.noisy:
             wanted = np.where(targets.known_pairs, counts, counts_of(held))
-            held = _exact(held, wanted, annealer, _MOST_MOVED if targets.shown_runs else math.inf)
+            most_moved = _MOST_MOVED if targets.shown_runs else math.inf
+            held = finish_pattern(held, wanted, nodes, annealer, most_moved)
         records[skilled, layout.skills] = held
         _mark_sizes(targets, records, np.count_nonzero(records[:, layout.skills], axis=1))
     return records
@@ -84,28 +81,3 @@ def _paired(
         wanted[:, layout.skills] = counts
         weight, pairs = np.ones(len(held)), Estimate(wanted, variance)
     return exchange_skills(held, values, weight, pairs, annealer)
-
-
-def _exact(held: Holdings, counts: Ints, annealer: Annealer, most_moved: float) -> Holdings:
-    """Let `auto` meet what is left of the pattern, unless it must change over `most_moved` of the holdings.
-
-    It may change a few people's numbers of skills.
-    """
-    wrong = np.abs(counts_of(held) - counts).sum()
-    if not wrong or wrong > most_moved * counts.sum() or len(held) < 2 or annealer.stopped:
-        return held
-
-    def watch(share: float | None, delta: float) -> None:
-        annealer.show("meeting the pattern", share)
-        if annealer.run.done:
-            raise KeyboardInterrupt  # which the search answers with the best that it has
-
-    problem, seconds = EPA(path_graph(len(held)), pattern_of(counts, len(held))), annealer.seconds_for(0.25)
-    stop = Stop(time_limit=max(seconds, 1e-9) if seconds < math.inf else None)
-    seed = int(annealer.rng.integers(2**32))
-    try:
-        found = search(problem, "auto", stop=stop, seed=seed, start=held, progress=watch, with_bound=False)
-    except Interrupted as interrupted:
-        found = interrupted.result
-    annealer.moves += found.evaluations
-    return found.holdings if np.count_nonzero(found.holdings != held) <= most_moved * held.sum() else held

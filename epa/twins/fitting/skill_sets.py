@@ -104,8 +104,8 @@ def exchange(sets: SkillSets, one: int, given: int, other: int, taken: int, make
                 step = other_weight * (others & bit(third) != 0) - own_weight * (own & bit(third) != 0)
                 price += price_entry(pairs, given, third, step) + price_entry(pairs, taken, third, -step)
                 if make:
-                    _add_pair(pairs, given, third, step)
-                    _add_pair(pairs, taken, third, -step)
+                    add_pair(pairs, given, third, step)
+                    add_pair(pairs, taken, third, -step)
     if make:
         for person in one, other:
             for skill in given, taken:
@@ -114,7 +114,7 @@ def exchange(sets: SkillSets, one: int, given: int, other: int, taken: int, make
 
 
 @helper
-def _add_pair(pairs: Table, skill: int, third: int, step: float) -> None:
+def add_pair(pairs: Table, skill: int, third: int, step: float) -> None:
     pairs.errors[skill, third] += step
     if third < len(pairs.errors):
         pairs.errors[third, skill] += step
