@@ -6,6 +6,7 @@ import pytest
 
 import epa
 from epa.arguments import plain
+from epa.solvers import Annealing
 
 
 @pytest.mark.parametrize(
@@ -35,6 +36,13 @@ def test_narrow_numbers_give_the_same_network_as_pythons():
     wide = epa.generate(nodes=120, mean_degree=6, seed=255)
     assert repr(narrow.graph.origin) == repr(wide.graph.origin)
     assert np.array_equal(narrow.arcs.endorser, wide.arcs.endorser)
+
+
+def test_narrow_numbers_in_a_solver_or_a_stop_rule_count_as_pythons():
+    problem = epa.planted(epa.grow(nodes=200), skills=5)
+    narrow, wide = (epa.solve(problem, Annealing(sweeps=sweeps)) for sweeps in (np.int16(200), 200))
+    assert (narrow.solver_spec, narrow.evaluations) == ("annealing(sweeps=200)", wide.evaluations)
+    assert repr(epa.Stop(time_limit=np.float16(3))) == repr(epa.Stop(time_limit=3.0))
 
 
 def test_a_public_function_keeps_its_signature_and_can_be_sent_to_another_process():

@@ -207,4 +207,8 @@ def _scratch(folder: Path, shown: PathLike) -> Iterator[Path]:
             raise
         except OSError as error:
             raise InputError(f"cannot write {shown}: {error.strerror}; choose another place") from None
-        yield work
+        try:
+            yield work
+        except UnicodeEncodeError as error:  # half of a surrogate pair, as from a badly decoded file name
+            text = error.object[max(error.start - 20, 0) : error.end + 20]
+            raise InputError(f"cannot write {shown}: {text!a} is not valid Unicode; rename it") from None

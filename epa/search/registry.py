@@ -13,6 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from epa.arguments import with_plain_fields
 from epa.errors import InputError, unknown
 from epa.search.chain import Chain, stages_of
 from epa.search.executable.executable import class_for, program_of
@@ -32,7 +33,7 @@ def as_solver(solver: Solver | str, *, allow_missing: bool = False) -> Solver:
     With `allow_missing`, a program that cannot be run gets a warning, and fails when it is to search.
     """
     if isinstance(solver, Solver):
-        return solver
+        return with_plain_fields(solver)
     if not isinstance(solver, str):
         raise InputError(f"the solver is {solver!r}; give a name or an instance of a Solver subclass")
     stages = tuple(map(_build, parse_chain(solver)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import asdict, dataclass, replace
 
+from epa.arguments import plain
 from epa.errors import InputError, require_number
 
 
@@ -44,6 +45,7 @@ class Stop:
             object.__setattr__(self, "threshold", float(self.threshold))
         if self.time_limit not in (None, math.inf):
             require_number("the time limit", self.time_limit, 0, strict=True)
+            object.__setattr__(self, "time_limit", plain(self.time_limit))
         for rule in "evaluations", "stall":
             count = getattr(self, rule)
             if count not in (None, math.inf):

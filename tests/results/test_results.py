@@ -152,6 +152,28 @@ def test_the_first_format_still_opens():
     assert epa.verify(FROZEN).delta == pytest.approx(0.1**2 / 4)
 
 
+def test_the_second_format_still_opens():
+    network = epa.load(FROZEN.with_name("result-v2"))
+    assert network.result.problem.given.tolist() == [[True, True], [False, True]]
+    assert network.result.achieved.tolist() == [[0.5, 0.5], [1, 0.25]]
+    assert len(network.expertise_frame()) == 6
+
+
+def test_the_third_format_still_opens():
+    network = epa.load(FROZEN.with_name("result-v3"))
+    assert network.attributes_frame().team.tolist() == ["Sales", "Legal"] * 4
+    assert network.times.unit == network.graph.times.unit == "number"
+    assert len(network.times.values) == len(triples(network)) > 0
+
+
+@pytest.mark.parametrize(("node", "skill"), [("a\ud800", "R"), ("a", "R\ud800")])
+def test_a_name_that_no_file_can_hold_gets_a_message(tmp_path, node, skill):
+    network = epa.generate({skill: 1.0}, graph=nx.path_graph([node, "b"]))
+    with pytest.raises(epa.InputError, match=r"\\ud800.* is not valid Unicode"):
+        network.save(tmp_path / "out")
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_newer_format_and_a_changed_folder_are_refused(tmp_path):
     folder = shutil.copytree(FROZEN, tmp_path / "out")
     (folder / "endorsements.csv").write_text("endorser,endorsee,skill\n")
