@@ -1,5 +1,6 @@
 """Gather the commands, and turn errors into one message and an exit code."""
 
+import gc
 import io
 import logging
 import sys
@@ -12,6 +13,9 @@ from epa.cli import benching, checking, growing, reading, results, solving, tuni
 from epa.cli.output import StderrHandler, release_stdout, say_error
 from epa.errors import InputError, SolverError
 from epa.spelling import shell_spelling
+
+# Importing makes many objects and little garbage, so Python's default of 700 costs a tenth of a small job.
+_OBJECTS_PER_COLLECTION = 50_000
 
 app = typer.Typer(
     add_completion=False,
@@ -56,6 +60,9 @@ def _overview(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run a command: the one in `arguments`, or else this process's own, after which it ends."""
+    if arguments is None:
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
     if isinstance(sys.stdout, io.TextIOWrapper):  # names and signs such as ≤ may not fit a pipe's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("epa")

@@ -1,5 +1,7 @@
 """The commands `generate`, `solve`, `score` and `solvers`."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -166,6 +168,10 @@ def solvers(as_json: Json = False) -> None:
 
 
 def _run(out: Path, as_json: bool, **options: Any) -> None:
+    if not options.keys() & {"solver", "config"}:
+        # Python's last collection spends half a second on Numba's objects. It is needed only where a plug-in
+        # may have left a file open.
+        atexit.register(gc.freeze)
     try:
         with progress_bar() as show:
             network = epa.generate(out=out, progress=show, command=sys.argv[1:], **options)

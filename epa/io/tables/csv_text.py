@@ -2,7 +2,7 @@
 
 import gzip
 import re
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -49,8 +49,6 @@ def write_columns(
 
     The file is written in place: wrap the call in `whole_file` or `whole_folder`.
     """
-    import pyarrow as pa
-
     indices = [index for index, _ in columns.values()]
     pieces, firsts = _pieces([names for _, names in columns.values()], "," if more else "\n")
     with ExitStack() as stack:
@@ -61,7 +59,7 @@ def write_columns(
         for start in range(0, len(indices[0]), _CHUNK_ROWS):
             chunk = np.column_stack([index[start : start + _CHUNK_ROWS] for index in indices]) + firsts
             # The bytes of the pieces, taken in the order of the cells, are the file's text.
-            cells = pieces.take(pa.array(chunk.ravel()))
+            cells = pieces.take(_arrow_integers(chunk.ravel()))
             if more:
                 rows = slice(start, start + _CHUNK_ROWS)
                 cells = _rows_with(cells, len(columns), [column(rows) for column in more.values()])
@@ -103,14 +101,31 @@ def _pieces(columns: list[Sequence[Hashable]], last: str) -> tuple[Any, NDArray[
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    text = pa.large_string()
+    nothing, comma, line_end = _arrow_texts(["", ",", last])
     rendered: dict[int, Any] = {}
     parts = []
     for position, names in enumerate(columns):
         if id(names) not in rendered:
-            plain = isinstance(names, range)
-            values = np.arange(names.start, names.stop, names.step) if plain else list(map(cell, names))  # type: ignore[attr-defined]
-            rendered[id(names)] = pa.array(values).cast(text)
-        end = pa.scalar(last if position == len(columns) - 1 else ",", text)
-        parts.append(pc.binary_join_element_wise(rendered[id(names)], pa.scalar("", text), end))
+            rendered[id(names)] = (
+                _arrow_integers(np.arange(names.start, names.stop, names.step)).cast(pa.large_string())
+                if isinstance(names, range)
+                else _arrow_texts(map(cell, names))
+            )
+        end = line_end if position == len(columns) - 1 else comma
+        parts.append(pc.binary_join_element_wise(rendered[id(names)], nothing, end))
     return pa.concat_arrays(parts), np.cumsum([0, *map(len, parts[:-1])], dtype=np.int64)
+
+
+def _arrow_integers(values: NDArray[np.int64]) -> Any:
+    """Return an Arrow array. `pyarrow.array` would import pandas, which takes longer than a small job."""
+    import pyarrow as pa
+
+    return pa.Array.from_buffers(pa.int64(), len(values), [None, pa.py_buffer(np.asarray(values, np.int64))])
+
+
+def _arrow_texts(texts: Iterable[str]) -> Any:
+    import pyarrow as pa
+
+    encoded = [text.encode() for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    return pa.LargeStringArray.from_buffers(len(encoded), *map(pa.py_buffer, (offsets, b"".join(encoded))))
