@@ -41,6 +41,7 @@ install: .venv/installed
 	@$(PYTHON) .ci/supported.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip $(INSTALL) -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m compileall -q epa solvers
 	touch $@
 
 .venv-lowest/installed: pyproject.toml

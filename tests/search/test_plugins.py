@@ -113,6 +113,7 @@ def test_nothing_that_a_plugin_prints_reaches_the_json(tmp_path):
     (tmp_path / "loud.py").write_text(
         "import atexit, os, sys, epa\n"
         "print('at import'); atexit.register(print, 'at exit')\n"
+        "log = open('log.txt', 'w'); log.write('never closed')\n"
         "class Loud(epa.Solver):\n"
         "    def search(self, problem, run):\n"
         "        os.write(1, b'at the descriptor'); print('at the old stream', file=sys.__stdout__)\n"
@@ -121,6 +122,7 @@ def test_nothing_that_a_plugin_prints_reaches_the_json(tmp_path):
     command = "-m epa generate --nodes 10 --solver loud.py:Loud --out out --json"
     ran = subprocess.run([sys.executable, *command.split()], cwd=tmp_path, capture_output=True, text=True)
     assert json.loads(ran.stdout)["solver"] == "Loud"
+    assert (tmp_path / "log.txt").read_text() == "never closed"
     assert all(
         f"at {place}" in ran.stderr for place in ("import", "exit", "the descriptor", "the old stream")
     )
