@@ -5,15 +5,14 @@ from typing import Any, Never
 
 from numpy.typing import ArrayLike
 
+import epa
 from epa.arcs.shape import Shape
 from epa.errors import require_seed, unknown
 from epa.growth.presets import Arrivals
 from epa.io.atomic import PathLike
 from epa.io.config import Config
-from epa.io.profiles import Profile
 from epa.job.fit import Fit
 from epa.job.inputs import graph_from, require_times_to_read, target_from
-from epa.job.like import network_like
 from epa.job.options import Options
 from epa.job.request import Request
 from epa.model.matrix import Matrix
@@ -30,7 +29,7 @@ def generate(
     target: Matrix | ArrayLike | Mapping[str, float] | PathLike | None = None,
     *,
     graph: Any = None,
-    like: Profile | PathLike | None = None,
+    like: "epa.Profile | PathLike | None" = None,
     nodes: int | None = None,
     preset: str | None = None,
     days: float | None = None,
@@ -157,7 +156,12 @@ def generate(
     require_times_to_read(graph, chosen)
     require_seed(seed)
     request = Request(graph, chosen, seed, progress or show_nothing, out, force)
-    network = _network_for(target, request) if like is None else network_like(like, target, request)
+    if like is None:
+        network = _network_for(target, request)
+    else:
+        from epa.job.like import network_like
+
+        network = network_like(like, target, request)
     try:
         if out is not None:
             request.show("writing", None)

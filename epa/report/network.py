@@ -16,16 +16,7 @@ from epa.model.problem import FILLINGS
 from epa.notebook import listed
 from epa.report import drawing
 from epa.report.charts import convergence, history_charts, tail
-from epa.report.fidelity import section_of
 from epa.report.heat_maps import block_side, heat_maps
-from epa.report.likeness import (
-    endorsers_are_fitted,
-    headline,
-    likeness_of,
-    origin_of_endorsements,
-    privacy_of,
-    shortfall,
-)
 from epa.report.page import COLOURS, write_page
 from epa.report.verdict import STOP_REASONS, repairs_to_show, verdict
 from epa.search.result import Result
@@ -101,7 +92,19 @@ def _attribute_row(attribute: Attribute) -> tuple[str, str, int]:
 
 
 def _likeness(network: Endorsed) -> dict[str, Any] | None:
-    if network.profile is None or (likeness := likeness_of(network)) is None:
+    if network.profile is None:
+        return None
+    from epa.report.fidelity import section_of
+    from epa.report.likeness import (
+        endorsers_are_fitted,
+        headline,
+        likeness_of,
+        origin_of_endorsements,
+        privacy_of,
+        shortfall,
+    )
+
+    if (likeness := likeness_of(network)) is None:
         return None
     return section_of(likeness) | {
         "headline": headline(likeness),

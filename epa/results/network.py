@@ -13,7 +13,6 @@ from epa.arcs.history import until
 from epa.arcs.shape import Shape
 from epa.errors import InputError, require_seed
 from epa.io.atomic import PathLike
-from epa.report.likeness import fitted_part, headline, likeness_of, origin_of_endorsements, privacy_of
 from epa.report.verdict import repairs_to_show
 from epa.results import conversion
 from epa.results.export import export
@@ -80,24 +79,18 @@ class Network(Endorsed):
     def summary(self) -> dict[str, Any]:
         repairs = self.repairs()
         facts = {**super().summary(), **({"repairs": repairs.summary()} if repairs else {})}
-        if self.profile is not None and (likeness := likeness_of(self)) is not None:
-            privacy = self.profile.privacy and self.profile.privacy._asdict()
-            facts["twin"] = {"verdict": headline(likeness), "misses": likeness.misses, "privacy": privacy}
-            facts["twin"]["graph_was_given"] = fitted_part(self) != "everything"
+        if self.profile is not None:
+            from epa.results.twin import twin_summary
+
+            facts |= twin_summary(self)
         return facts
 
     def overview(self) -> list[tuple[str, str]]:
-        if self.profile is not None and (likeness := likeness_of(self)) is not None:
-            pattern = "an estimate from noisy counts" if self.profile.privacy else "the profile's pattern"
-            delta, (privacy, *notes) = f"{self.result.delta:.3g}, from {pattern}", privacy_of(self)
-            rows = [(title, delta if title == "Delta" else text) for title, text in super().overview()]
-            return [
-                ("Twin", headline(likeness)),
-                *rows,
-                *[("Endorsements", origin_of_endorsements(self))] * bool(self.skills),
-                ("Privacy", privacy),
-                *(("", note) for note in notes),
-            ]
+        if self.profile is not None:
+            from epa.results.twin import twin_overview
+
+            if rows := twin_overview(self, super().overview()):
+                return rows
         if (repairs := self.repairs()) is None:
             return super().overview()
         lines = [*repairs.lines(_REPAIRS_SHOWN), "achieved.csv in the result folder is the repaired target."]

@@ -10,7 +10,6 @@ from epa.arcs.endorsed import Endorsed
 from epa.arcs.measures import holding_pairs
 from epa.io.atomic import PathLike, require_free_folder, whole_folder
 from epa.io.matrices.files import write_matrix
-from epa.io.profile_files import profile_bytes
 from epa.io.tables.csv_text import time_cells, write_columns
 from epa.model.matrix import Matrix
 from epa.model.problem import given_target
@@ -39,6 +38,8 @@ def save(network: Endorsed, path: PathLike, *, force: bool, command: Sequence[st
         if checksums := write_truth(folder, network, labels) | _column_checksums(network, labels):
             manifest["checksums"] = checksums
         if network.profile is not None:
+            from epa.io.profile_files import profile_bytes
+
             (folder / PROFILE_FILE).write_bytes(profile_bytes(network.profile))
         write_manifest(folder, manifest)
         write_report(folder / "report.html", network, manifest)

@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 
 from epa.arrays import Floats
 from epa.errors import InputError
-from epa.io.profiles import Profile, read_profile
 from epa.model.graph import Graph
 from epa.model.matrix import Matrix
 from epa.model.problem import EPA, Problem
@@ -14,6 +13,7 @@ from epa.results.files import Damaged, Files
 from epa.results.manifest import PROFILE_FILE, lists_file
 from epa.results.names import read_names
 from epa.results.no_skills import NoSkills
+from epa.twins.profile import Measured
 
 ProblemClass: TypeAlias = Callable[[Graph, Matrix, Matrix], Problem]
 
@@ -32,10 +32,12 @@ def problem_of(folder: Path, files: Files, manifest: dict[str, Any], make: Probl
     return problem
 
 
-def saved_profile(folder: Path, manifest: dict[str, Any], skills: list[str]) -> Profile | None:
+def saved_profile(folder: Path, manifest: dict[str, Any], skills: list[str]) -> Measured | None:
     """Return the profile that the result was made to be like, if there was one."""
     if not lists_file(manifest, PROFILE_FILE):
         return None
+    from epa.io.profiles import read_profile
+
     try:
         profile = read_profile(folder / PROFILE_FILE)
     except InputError as error:
