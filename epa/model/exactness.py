@@ -11,12 +11,12 @@ _SUMMING_ERROR = 1e-12  # relative; two orders of adding up one delta differ by 
 
 
 def is_exact(target: Floats, achieved: Floats) -> bool:
-    """Tell whether each achieved ratio of counts is the one that its target gives, to 15 digits."""
+    """Return whether each achieved ratio of counts is the one that its target gives, to 15 digits."""
     return bool((np.abs(achieved - target) <= AGREEMENT * target).all())
 
 
 def matches(problem: Problem, achieved: Floats) -> bool:
-    """Tell whether each entry that is given is met exactly."""
+    """Return whether each entry that is given is met exactly."""
     return is_exact(problem.target[problem.given], achieved[problem.given])
 
 

@@ -129,7 +129,7 @@ class EPA(Problem):
 
 
 def is_epa(problem: Problem) -> bool:
-    """Tell whether the distance is the paper's, which a subclass of EPA may have replaced."""
+    """Return whether the distance is the paper's, which a subclass of EPA may have replaced."""
     return type(problem).distance is EPA.distance
 
 
