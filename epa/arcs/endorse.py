@@ -33,10 +33,10 @@ Draw: TypeAlias = Callable[[Graph, Holdings, np.random.Generator], Arcs]
 
 
 def add_endorsements(result: Result, shape: Shape, seed: int, draw: Draw | None = None) -> Endorsed:
-    """Draw endorsements for every holding of `result`, and warn of what `shape` asks in vain.
+    """Draw endorsements for every holding of `result`, and warn of any option that is not reached.
 
-    `draw` replaces the built-in model of honest endorsements. It is called once, so it must itself see to
-    the mean number of endorsers and the reciprocity. Spam comes on top of what it returns.
+    `draw` replaces the built-in model of honest endorsements. It is called once, so it must itself meet the
+    mean number of endorsers and the reciprocity. Spam comes on top of what it returns.
     """
     if not result.problem.n_skills:
         return _without_endorsements(result, shape, seed)
@@ -65,7 +65,7 @@ def _without_endorsements(result: Result, shape: Shape, seed: int) -> Endorsed:
 
 
 def _stream(seed: int, name: bytes) -> np.random.Generator:
-    """Return a stream of its own: growth and search run with the same seed."""
+    """Return a random generator that is independent of growth's and the search's at the same seed."""
     return np.random.default_rng([seed, int.from_bytes(name)])
 
 
@@ -94,7 +94,11 @@ def _honest_network(result: Result, shape: Shape, seed: int, draw: Draw | None) 
 
 
 def _network_with_spam(result: Result, shape: Shape, seed: int) -> Endorsed:
-    """Spam shifts what the other options measure. Correct each aim by its miss and redraw, while it helps."""
+    """Draw a network that meets the options with its spam included.
+
+    Spam shifts the reciprocity and the other figures. So after each draw, the value that the honest
+    endorsements aim at is moved by as much as the result missed, for as long as that helps.
+    """
     goals = {
         name: goal for name, goal in shape.asked().items() if goal is not None and name in _MOVED_BY_SPAM
     }
@@ -103,7 +107,7 @@ def _network_with_spam(result: Result, shape: Shape, seed: int) -> Endorsed:
     while True:
         network, draws = _draw_with_spam(result, aim, seed), draws + 1
         misses = {name: goal - (network.reached[name] or 0) for name, goal in goals.items()}
-        misses["spam"] = min(misses["spam"], 0)  # too little spam means too few holders, which no aim cures
+        misses["spam"] = min(misses["spam"], 0)  # too little spam means too few holders, and stays so
         gaining = {
             name: miss for name, miss in misses.items() if abs(miss) < _GAIN * before.get(name, np.inf)
         }

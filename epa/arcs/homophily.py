@@ -25,10 +25,11 @@ _LEAST_WORK = 30_000_000  # neighbours that may be read on any graph, however sm
 _HEAT = 0.2  # the first temperature of a reheat, as a share of a bad swap's mean cost
 _FULLEST = 0.9  # of the most endorsements that any placement allows; the rest is freedom to swap
 _LEAST_SWEEP = 20_000  # a sweep costs as much as reading this many neighbours, from the overhead of calls
-# Progress is judged once a round. A round has one sweep for each so many that fit in _LEAST_WORK.
+# Progress is judged once a round. On a small graph a round has several sweeps, so that this many rounds fill
+# _LEAST_WORK.
 _ROUNDS_IN_LEAST_WORK = 30
 _MOST_SWEEPS_PER_ROUND = 20
-_LAST_STAGE_ROUNDS = 100  # the last stage goes on while a round gains 1 / this of what is missing
+_LAST_STAGE_ROUNDS = 100  # the last stage goes on while a round closes 1% of the gap to the goal
 _FIRST_REHEAT = 10  # sweeps
 _COOLED = 1e-3  # a reheat's last temperature, as a share of its first
 _SMOOTHING = 0.1  # the weight of the latest batch in the running mean cost of a bad swap

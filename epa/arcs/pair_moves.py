@@ -10,9 +10,9 @@ from epa.compiled.draws import draw_below, draw_word
 from epa.compiled.jit import helper, kernel
 
 MOST_TOGGLED = 4  # by one move: two slots, and a substitute for each
-_SLOTS_PER_RUN = 10_000  # a run is one slot longer for each so many in the graph
+_SLOTS_PER_RUN = 10_000  # a run of consecutive tries grows by one for every 10,000 slots in the graph
 _ROOM_SHARE = 100  # room to add or drop a hundredth of the endorsements is enough
-_WITH_REPLY = 3  # of eight moves, those that toggle the reply too; one more toggles any other slot
+_WITH_REPLY = 3  # in 8 moves, 3 also toggle the opposite direction, and 1 a random other slot
 _RUN = 64  # consecutive slots tried in a large graph, whose data lie together in memory
 _REPAIR_TRIES = 8  # a full scan would cost a hub its degree squared in each sweep
 

@@ -9,7 +9,7 @@ _SPREAD = 1.0  # the standard deviation of log popularity among nodes of one deg
 _EXPERT_SPREAD = 2.5  # where expertise is behind it: at 1, degree would leave it too little to explain
 _LOG_SCALES = -60.0, 30.0  # from every node at its least to every node at its most
 _BISECTIONS = 80  # more than a float has digits
-_ROUNDS_RIGHT = 0.25  # a sum this near the total rounds to it
+_SUM_TOLERANCE = 0.25  # a sum this near the total rounds to it
 
 
 def draw_popularity(degrees: Ints, rng: np.random.Generator, *, by_expertise: bool = False) -> Floats:
@@ -33,7 +33,7 @@ def share_out(total: int, skills: Ints, popularity: Floats, least: Ints, most: I
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         shares = np.clip(base + np.exp(middle) * slope, floor, ceiling)
-        if abs(excess := shares.sum() - total) < _ROUNDS_RIGHT:
+        if abs(excess := shares.sum() - total) < _SUM_TOLERANCE:
             break
         low, high = (low, middle) if excess > 0 else (middle, high)
     whole = np.floor(shares)

@@ -1,1 +1,1 @@
-"""Whole jobs, each the one call behind a command."""
+"""One call for each command. Each checks its options, and then wires the layers below together."""
