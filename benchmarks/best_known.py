@@ -1,6 +1,6 @@
 """Renew the records of the built-in suites, and their [known] tables: fingerprints, deltas and proofs.
 
-    python benchmarks/best_known.py [SUITE...] [--instances 'A*'] [--solvers auto,annealing,tabu]
+    python benchmarks/best_known.py [SUITE...] [--instances 'A*'] [--solvers auto,tabu]
                                     [--evaluations 1e8] [--seed 0] [--seeds 1] [--fingerprints]
 
 A record is kept unless it is beaten or its instance has changed. --fingerprints searches nothing.
@@ -22,6 +22,7 @@ from epa.experiments.suites.suite import fingerprint_of, record_path
 from epa.search.spec import split_solvers
 
 INSTANCES = Path(__file__).resolve().parents[1] / "instances"
+SEARCHES = "auto,sequential,bifurcation,annealing,tabu,lagrangian,whitened,symmetric"
 
 
 def has_witness(recipe, problem):
@@ -43,8 +44,13 @@ def improved(entry, problem, file, options):
         print(f"  {solver}: {delta:.3g} in {seconds:.1f} CPU s; record {standing:.3g}", end="; ")
         print(f"lower bound {result.lower_bound:.3g}")
         if beats(delta, standing):
-            standing, found = delta, {"solver": solver, "seed": seed, "holders": holders_of(result.holdings)}
-            write_record_file(file, Record(fingerprint=entry["fingerprint"], delta=delta, **found))
+            standing, run = delta, {"solver": solver, "seed": seed, "evaluations": result.evaluations}
+            found = {
+                "fingerprint": entry["fingerprint"],
+                "delta": delta,
+                "holders": holders_of(result.holdings),
+            }
+            write_record_file(file, Record(**found, **run))
         if result.optimal or beats(delta, entry.get("delta", math.inf)):
             entry = entry | {"delta": delta, "proved": result.optimal}
     return entry
@@ -62,8 +68,7 @@ def entry_for(path, name, tables, options):
         entry |= {"delta": 0.0, "proved": True}
     # Outside `hard`, an optimum of 0 is no contest, and needs no record.
     contested = path.stem == "hard" or entry.get("delta") != 0
-    wanted = fnmatchcase(name, options.instances) and not options.fingerprints
-    return improved(entry, problem, file, options) if contested and wanted else entry
+    return improved(entry, problem, file, options) if contested and not options.fingerprints else entry
 
 
 def as_toml(value):
@@ -74,7 +79,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*")
     parser.add_argument("--instances", default="*")
-    parser.add_argument("--solvers", type=split_solvers, default="auto,annealing,tabu")
+    parser.add_argument("--solvers", type=split_solvers, default=SEARCHES)
     parser.add_argument("--evaluations", type=float, default=1e8)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seeds", type=int, default=1)
@@ -84,9 +89,11 @@ def main():
         text = path.read_text(encoding="utf-8")
         tables, lines = tomllib.loads(text), []
         for name in tables["instances"]:
-            entry = entry_for(path, name, tables, options)
+            chosen = fnmatchcase(name, options.instances) or name not in tables["known"]
+            entry = entry_for(path, name, tables, options) if chosen else tables["known"][name]
             lines.append(f"{name} = {{ {', '.join(f'{key} = {as_toml(entry[key])}' for key in entry)} }}\n")
-            print(path.stem, lines[-1], end="", flush=True)
+            if chosen:
+                print(path.stem, lines[-1], end="", flush=True)
         path.write_text(text.partition("[known]\n")[0] + "[known]\n" + "".join(lines), encoding="utf-8")
 
 

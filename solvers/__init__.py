@@ -8,6 +8,7 @@ BUILT_IN = {
     "lagrangian": "Lagrangian",
     "annealing": "Annealing",
     "tabu": "Tabu",
+    "sequential": "Sequential",
     "bifurcation": "Bifurcation",
     "whitened": "Whitened",
     "symmetric": "Symmetric",

@@ -1,4 +1,4 @@
-"""Simulated annealing. engine/cooling.py has the schedule, and engine/metropolis.py the moves."""
+"""Simulated annealing. engine/cooling.py has the schedule and the moves."""
 
 import math
 from dataclasses import dataclass

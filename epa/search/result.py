@@ -102,6 +102,7 @@ class Result:
         return repairs_of(self.problem, self.achieved, 0.0 if self.claimed_by else self.lower_bound)
 
     def summary(self) -> dict[str, Any]:
+        """Return the main facts as a dictionary that JSON can hold."""
         keys = "solver", "delta", "stop_reason", "seconds", "evaluations", "lower_bound", "optimal"
         facts = {key: getattr(self, key) for key in (*keys, "exact", "claimed_by")}
         if self.problem.filling:

@@ -95,10 +95,12 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """The time that this run has searched, without compiling."""
         return float(self._ledger.clock.seconds - self._began)
 
     @property
     def evaluations(self) -> int:
+        """The moves that this run has priced."""
         return self._ledger.meter.evaluations - self._first
 
     @property
@@ -115,6 +117,7 @@ class Run:
 
     @property
     def done(self) -> bool:
+        """Whether a stop rule or Ctrl-C has ended the search. Look at it often."""
         seconds, stop = self.seconds, self.stop
         self._ledger.show(self._began + seconds, self._overall_progress)
         if self._ledger.interrupted:
@@ -303,6 +306,7 @@ class Run:
 
     @property
     def evaluations_left(self) -> float:
+        """What remains of the budget; infinite without one."""
         return (self.stop.evaluations or math.inf) - self.evaluations
 
     @property

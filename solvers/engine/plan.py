@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epa.arrays import Ints
+from epa.arrays import Floats, Ints
 from epa.compiled.jit import helper, kernel
 from epa.model.moves import Objective
 from epa.model.pattern import nearest_totals
@@ -37,6 +37,17 @@ def nearest_plan(objective: Objective, people: int) -> Plan:
 def plan_for(objective: Objective, people: int, totals: Ints) -> Plan:
     counts = np.empty((len(totals), len(totals)), np.int64)
     return Plan(counts, _fill(objective, people, totals, counts))
+
+
+def unrounded_counts(objective: Objective, totals: Ints, people: int) -> Floats:
+    """Return the counts of a plan with these totals, but not rounded."""
+    holders = np.maximum(totals, 1)[:, None]
+    shared, weights = objective.target * totals[:, None], objective.importance / holders**2
+    weights = np.where(weights + weights.T > 0, weights, 1)  # a partial target's unknown pairs
+    counts = (weights * shared + (weights * shared).T) / (weights + weights.T)
+    counts = np.clip(counts, np.add.outer(totals, totals) - people, np.minimum.outer(totals, totals))
+    np.fill_diagonal(counts, totals)
+    return np.asarray(counts)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The compiled solvers' state: holdings in bits, with their counts, their delta and the best so far.
 
-A *person* is an endorsable node, and a *row* is a person's skills. A *flip* gives one person a skill or
+Only endorsable people take part, and a *row* is a person's skills. A *flip* gives one person a skill or
 takes it away, in O(k). A *transfer* hands a skill from a *donor* to a *taker*, which keeps its number of
 holders, in time proportional to the skills in which the two differ.
 """

@@ -20,8 +20,7 @@ from epa.arrays import Bits, Floats, Holdings, Ints
 from epa.compiled.bits import pack, transposed
 from epa.search.run import Run
 
-from .correlations import correlate
-from .scores import Scores, Singles, correlated, independent
+from .scores import Scores, Singles, correlate, correlated, independent
 
 Value = TypeVar("Value")
 

@@ -1,4 +1,4 @@
-"""Find many transfers of one skill whose effects add up to a given vector, by a birthday attack.
+"""Find many transfers of one skill whose effects add up to a given vector, as in the birthday paradox.
 
 In a dense target every transfer changes a dozen counts, so none mends the last few. Here sets of
 transfers are joined in pairs whose effects cancel on one group of skills, the joined sets are joined to

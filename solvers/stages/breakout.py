@@ -36,14 +36,16 @@ from ..engine.plan import Plan
 from ..engine.start import reach_totals
 from ..engine.state import PackedState, Singles, advance, best_of, may_go_on, new_state, transfer
 
-_RAISE = 0.2  # of a pair's first weight, at each failure
-_FADE = 0.001  # of what the weights have gained, so that old failures are forgotten
-_PAIRS_PER_FAILURE = 8  # the weights fade once in k² / 8 failures, which keeps that O(1) a step
-_FEWEST_CANDIDATES = 16  # on each side
-_WIDEN, _NARROW = 1.05, 0.97  # the choice of candidates, at a failure and a success: 3 steps in 5 succeed
+# A step *fails* if it finds no transfer that lowers the weighted error.
+_RAISE = 0.2  # a failure adds this share of its first weight to the pair's weight
+_FADE = 0.001  # now and then all weights lose this share of their rise, so that old failures are forgotten
+_PAIRS_PER_FAILURE = 8  # that happens once in k² / 8 failures, which keeps its cost per step constant
+_FEWEST_CANDIDATES = 16  # donors, and takers
+# The number of candidates grows at a failure and shrinks at a success, so that 3 steps in 5 succeed.
+_WIDEN, _NARROW = 1.05, 0.97
 _TOURNAMENT = 4  # a step aims at the costliest of this many wrong pairs
 _EVALUATIONS_PER_CALL = 500_000  # between two looks at the stop rules, on a part of a problem
-_GAIN = 0.95  # falling to this share of the wrong pairs, or of delta, renews the search's patience
+_GAIN = 0.95  # the search has gained once the wrong pairs, or delta, fall to this share
 
 
 class Status:
@@ -64,7 +66,10 @@ class Breakout(NamedTuple):
 
 
 def slack_weights(wanted: Ints, people: int) -> Singles:
-    """Weigh a pair by how few people its scarcest combination has: such pairs are the hardest to mend."""
+    """Weigh a pair by the smallest of its four groups: those with both skills, either one, or none.
+
+    The smaller that is, the fewer moves can mend the pair.
+    """
     totals = np.diagonal(wanted)
     only = totals[:, None] - wanted
     scarcest = np.minimum(np.minimum(wanted, people - totals - only), np.minimum(only, only.T))

@@ -19,22 +19,24 @@ from ..engine.state import PackedState, new_state
 from .birthday import EVALUATIONS_PER_SET, exact_change, recipe_for
 from .breakout import break_out, nearest_rows
 
-_MOST_SKILLS = 64  # past the method's reach, so few pairs become exact that it does not pay
-_FINE_ERROR = 3  # people; a larger error suggests that the plan cannot be met at all
+_MOST_SKILLS = 64  # with more, too few of them can be made exact for the method to pay
+_LARGEST_ERROR = 3  # in people; a larger one suggests that the plan cannot be met at all
 _MOST_INEXACT = 0.25  # of the skills; if more are left, breakout cannot mend them by themselves
-_SIZES = [2**power for power in range(12, 23)]  # the largest lists take about 500 MB
-_PEOPLE = 6000  # enough to choose from; in a larger crowd the others stay as they are
+_SIZES = [
+    2**power for power in range(12, 23)
+]  # of the birthday method's lists; the largest take about 500 MB
+_PEOPLE = 6000  # who may change. That is choice enough, so any others stay as they are
 _TRIES = 6  # for one skill, each with twice the effort
-_AMPLE, _LONG_SHOT = 4.0, 0.25  # expected solutions; a long shot is the last resort
+_USUAL_SOLUTIONS, _FEWEST_SOLUTIONS = 4.0, 0.25  # that a recipe is expected to find, and as a last resort
 _TYPICALLY_WRONG = 3  # counts of a skill that are left to the birthday method
-_EVALUATIONS_PER_LONGEST_LIST = 200  # for all skills together, for each place in the last skill's lists
-_APPROACH = 1_000_000  # evaluations that bring a skill within a few people of its counts,
-_APPROACH_PER_CELL = 20  # or this many for each cell if that is less
+_EVALUATIONS_PER_LONGEST_LIST = 200  # the work for all skills, per entry of the last skill's list
+# Breakout first brings a skill within a few people of its counts, in the fewer of these evaluations.
+_BREAKOUT_EVALUATIONS, _BREAKOUT_EVALUATIONS_PER_CELL = 1_000_000, 20
 
 
 def suits_columns(state: PackedState, wanted: Ints) -> bool:
-    """Tell whether `wanted` seems within reach but for transfers that change too many counts at once."""
-    return len(wanted) <= _MOST_SKILLS and bool(np.abs(state.counts - wanted).max() <= _FINE_ERROR)
+    """Tell whether the skills are few enough, and every count is already close to `wanted`."""
+    return len(wanted) <= _MOST_SKILLS and bool(np.abs(state.counts - wanted).max() <= _LARGEST_ERROR)
 
 
 def evaluations_for_columns(rows: Bits, wanted: Ints, share: float) -> float:
@@ -97,17 +99,15 @@ def _rarest_first(wanted: Ints, people: int) -> Ints:
 
 def _made_last_exact(held: Holdings, wanted: Ints, run: Run, effort: Effort) -> bool:
     """Move the last skill in `held` until its counts are `wanted`, and tell whether they are."""
-    size = 0
+    size, evaluations = 0, min(_BREAKOUT_EVALUATIONS, _BREAKOUT_EVALUATIONS_PER_CELL * held.size)
     for attempt, used in zip(range(_TRIES), effort.progress(run), strict=False):
-        change = _shortfall_after_breakout(
-            held, wanted, min(_APPROACH, _APPROACH_PER_CELL * held.size) * 2**attempt, run
-        )
+        change = _shortfall_after_breakout(held, wanted, evaluations * 2**attempt, run)
         if not change.any():
             return True
         order = np.argsort(change != 0, kind="stable")
         others, holders = held[:, order], held[:, -1].copy()
         wrong = int(np.count_nonzero(change))
-        options = [(n, _AMPLE) for n in _SIZES if n >= size] + [(_SIZES[-1], _LONG_SHOT)]
+        options = [(n, _USUAL_SOLUTIONS) for n in _SIZES if n >= size] + [(_SIZES[-1], _FEWEST_SOLUTIONS)]
         recipes = (recipe_for(others, holders, wrong, *option) for option in options)
         recipe = next(filter(None, recipes), None)
         if recipe is None:

@@ -2,13 +2,15 @@
 
 A descent on the squared errors stops as soon as every flip breaks more counts than it mends. So each count
 has a multiplier, which grows with its error for as long as that lasts, until some flip is worth making. Like
-heat, that keeps people moving, but against the errors that persist. A *cycle* lowers the multipliers' rate of
-growth to 0, and then descends on delta's own weights. Longer cycles end closer.
+annealing, that escapes local minima, but it does so where errors persist. A *cycle* lowers the multipliers'
+rate of growth to 0, and then descends on delta's own weights. Longer cycles end closer.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,24 +18,30 @@ from epa.arrays import Bits, Floats, Ints
 from epa.compiled.counts import count_packed
 from epa.model.moves import Objective
 from epa.search.run import Run
-from epa.search.threads import Threads
 
 from ..engine.state import Singles
 from .penalties import columns_delta, new_penalties, set_slopes
 from .sweeps import MOST_FLIPS, Log, new_sweeper, read_log, sweep
 
+Piece = TypeVar("Piece")
+Value = TypeVar("Value")
+
 FIRST_SWEEPS, FIRST_RATE = 12, 0.5  # see `Lagrangian`
-_FORGETTING, _FORGETTING_POWER = 0.4, 0.6  # a sweep forgets 0.4 / sweeps^0.6: long cycles want long memories
+_FORGETTING, _FORGETTING_POWER = (
+    0.4,
+    0.6,
+)  # each sweep shrinks the multipliers by 0.4 / (its cycle's sweeps)^0.6
 _SHARE_OF_LIMITS = 0.85  # that a cycle may use before its descent, which must fit in too
 _INSTANT = 1e-9  # seconds
-_LAST = 1 / 3  # a cycle that takes more of the limits leaves no room for one twice as long
+_SHARE_OF_LAST_CYCLE = 1 / 3  # a cycle that takes more of the limits leaves no room for one twice as long
 _WORTH_GOING_ON = 0.02  # the share of delta that a sweep of descent must gain
 EVALUATIONS_PER_PASS = 3  # a pass over a person's prices takes as long as pricing so many transfers
-_STEP_PER_SKILL, _SHORTEST_STEP = 200, 100_000  # passes, beside which an update in O(k²) is cheap
+# A *step* updates the multipliers, in O(k²), and then visits people for enough passes to outweigh that.
+_PASSES_PER_STEP_AND_SKILL, _FEWEST_PASSES_PER_STEP = 200, 100_000
 
 _SKILLS_PER_THREAD, _PRICES_PER_THREAD = 128, 20_000_000  # with less in a sweep, threads mostly wait
 _MOST_THREADS = 8  # more would see each other's flips too late
-_BLOCKS = 8  # of people in a step; with few, threads mend the same error unawares, and overshoot
+_BLOCKS = 8  # of people in a step; with few, two threads mend the same error at once, and overshoot
 _LOG_ENTRIES = 2**19  # for a block; a thread whose log is full makes no more flips in it
 _FLIP_WORK = 0.3  # a skill of average frequency takes this much work in flips, beside 1 in prices
 
@@ -51,12 +59,12 @@ class MultiplierSearch:
         self.rows, self.best_rows = rows.copy(), rows.copy()
         self.delta = self.best = math.inf
         self._passes_per_visit = 1 + wanted.trace() / len(rows)
-        self._step = max(_SHORTEST_STEP, _STEP_PER_SKILL * len(wanted))
+        self._step = max(_FEWEST_PASSES_PER_STEP, _PASSES_PER_STEP_AND_SKILL * len(wanted))
         self._next_person = 0
         self._sweep_evaluations = self._sweep_seconds = 0.0  # as measured in the latest cycle
 
         counts, ranges = count_packed(rows, len(wanted)), _ranges(np.diagonal(wanted), run.threads)
-        self._threads = Threads(len(ranges))
+        self._threads = _Threads(len(ranges))
         self._shares = self._threads.map(
             lambda ends: _Share(objective, counts, wanted, len(rows), *ends), ranges
         )
@@ -103,7 +111,10 @@ class MultiplierSearch:
         first, evaluations = run.evaluations, _SHARE_OF_LIMITS * run.evaluations_left
         began = run.seconds
         seconds = max(_SHARE_OF_LIMITS * ((run.stop.time_limit or math.inf) - began), _INSTANT)
-        is_last = sweeps * max(self._sweep_evaluations / evaluations, self._sweep_seconds / seconds) > _LAST
+        is_last = (
+            sweeps * max(self._sweep_evaluations / evaluations, self._sweep_seconds / seconds)
+            > _SHARE_OF_LAST_CYCLE
+        )
         while done < 1 and not run.done:
             expected_sweeps = max(1, swept / done if done else sweeps)
             swept += self._advance(rate * (1 - done), _FORGETTING / expected_sweeps**_FORGETTING_POWER)
@@ -194,6 +205,22 @@ class _Share:
     def _catch_up(self) -> None:
         while self.unread:
             read_log(self.sweeper, self.unread.pop())
+
+
+class _Threads:
+    """The calling thread and `count - 1` others, which end when this object is dropped."""
+
+    def __init__(self, count: int) -> None:
+        self._others = ThreadPoolExecutor(max(1, count - 1))
+
+    def map(self, work: Callable[[Piece], Value], pieces: Sequence[Piece]) -> list[Value]:
+        """Return the value of each piece, in order. Give at most `count` pieces."""
+        others = [self._others.submit(work, piece) for piece in pieces[1:]]
+        try:
+            return [work(pieces[0]), *(other.result() for other in others)]
+        except BaseException:
+            wait(others)
+            raise
 
 
 def _ranges(totals: Ints, threads: int) -> list[tuple[int, int]]:

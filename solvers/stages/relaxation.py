@@ -17,6 +17,7 @@ from epa.search.run import Run
 
 from ..engine.cooling import Cooling
 from ..engine.effort import Effort
+from ..engine.plan import unrounded_counts
 from ..engine.state import PackedState, Singles, new_state
 from ..gaussian.rows import one_blas_thread
 from .whitening import bordered, variances_of, whitener
@@ -25,12 +26,12 @@ _MOST_CELLS, _MOST_SKILLS = 1_000_000, 400  # past these, one step takes more th
 _EVALUATIONS_PER_CALL = 20_000  # between two looks at the stop rules, or one step if that is more
 FEWEST_STEPS = 200  # with fewer, the fractions have no time to settle
 _POLISH = 0.1  # of the effort
-_POLISHING = Cooling(hot=0.8, cold=0.5)  # mends details, and keeps the rest
+_POLISHING = Cooling(hot=0.8, cold=0.5)  # so cold that it keeps most of the rounded holdings
 
 # These were tuned together, on dense and correlated targets of 28 to 100 skills.
 RIDGE = 5.0  # times the mean variance of a skill
 _STIFFNESS_OF_TOTALS = 2.7  # times that of the other combinations of skills
-_STEP = 2.8  # squared, times the stiffest vibration's squared frequency; from 4 on, the motion diverges
+_STEP = 2.8  # (time step × highest frequency of oscillation)²; from 4 on, the motion diverges
 _PUSH = 0.1, 0.5  # away from one half, at the start and the end, in units of a cell's own stiffness
 _HEATING = 0.42, 0.1  # the growth of speeds per unit of time, at the start and the end
 _SPREAD = 0.2  # of the first fractions round each skill's frequency
@@ -59,7 +60,7 @@ def relaxed_state(
     cost = evaluations_per_step(people, len(totals))
     with one_blas_thread():
         particles = Particles(
-            objective, bordered(_best_counts(objective, totals, people), people), ridge, run.rng
+            objective, bordered(unrounded_counts(objective, totals, people), people), ridge, run.rng
         )
         for used in effort.times(1 - _POLISH).progress(run):
             steps = int(min(1 + _EVALUATIONS_PER_CALL // cost, run.evaluations_left // cost))
@@ -81,7 +82,7 @@ class Particles:
         ridges = ridge * variances_of(wanted).mean() * _lightness(objective, wanted[0, 1:])
         inverse = whitener(wanted, ridges, _STIFFNESS_OF_TOTALS / (1 + ridge))
         own = np.diagonal(inverse)
-        # No vibration is stiffer than the product of these two, which therefore limits the step.
+        # The product of these two bounds the highest squared frequency, and so limits the step.
         among_skills = np.linalg.eigvalsh((inverse / np.sqrt(np.outer(own, own)))[1:, 1:])[-1]
         among_people = np.abs(np.linalg.eigvals(inverse @ wanted))
         of_total = people * own * (1 - 2 * shares) ** 2 / 2  # and a rare skill's total adds this
@@ -110,17 +111,6 @@ class Particles:
         _move_diagonal_to_totals(table)
         np.dot(table, self.positions, self._gradient)
         return np.asarray(self._gradient)
-
-
-def _best_counts(objective: Objective, totals: Ints, people: int) -> Floats:
-    """Return the counts of a plan with these totals, but not rounded."""
-    holders = np.maximum(totals, 1)[:, None]
-    shared, weights = objective.target * totals[:, None], objective.importance / holders**2
-    weights = np.where(weights + weights.T > 0, weights, 1)  # a partial target's unknown pairs
-    counts = (weights * shared + (weights * shared).T) / (weights + weights.T)
-    counts = np.clip(counts, np.add.outer(totals, totals) - people, np.minimum.outer(totals, totals))
-    np.fill_diagonal(counts, totals)
-    return np.asarray(counts)
 
 
 def _lightness(objective: Objective, totals: Floats) -> Floats:

@@ -18,26 +18,34 @@ from ..engine.start import independent_rows
 from .breakout import nearest_rows
 from .multipliers import MultiplierSearch
 
-_WRONG_PER_PERSON = 0.05  # with more wrong counts, the reserve would leave too few people for the rest
-_FINE_ERROR = 6  # people; a larger error suggests that the plan cannot be met at all
-_LIGHT_PAIRS_PER_WRONG = 12  # errors fall on the pairs that weigh least; about one in twelve is wrong
-_LIGHT_PAIRS_PER_PERSON = 0.3  # more would need a reserve so large that the others fit worse
-_MARGIN = 0.3  # the sweeps aim this far below the counts of those pairs
-_FIRST_SHORTFALL = 0.4  # of such a pair, on average, until an attempt has measured it
-_PAIRS_PER_HOLDING = 1.6  # in the reserve: 1 for a person with two skills, and 2 with three
-_SPARE = 2  # holdings for each skill, since its shortfalls vary
-_PEOPLE_PER_HOLDING = 0.55  # likewise a half or a third, and some more for holdings that no pair needs
-_LONE_PAIRS = 3  # a skill's first few pairs seldom close a triangle
+_MOST_WRONG_PER_PERSON = 0.05  # with more wrong counts, the reserve would leave too few people for the rest
+_LARGEST_ERROR = 6  # in people; a larger one suggests that the plan cannot be met at all
+
+# Errors fall on the *light* pairs, those that weigh least in the search, and about one in twelve is wrong.
+_LIGHT_PAIRS_PER_WRONG = 12
+_MOST_LIGHT_PAIRS_PER_PERSON = 0.3  # more would need a reserve so large that the others fit worse
+_MARGIN = 0.3  # the sweeps aim this far below a light pair's count
+_FIRST_SHORTFALL = 0.4  # by how much a light pair falls short on average, until an attempt has measured it
+
+# The size of the reserve, whose people hold two or three skills each.
+_PAIRS_PER_HOLDING = 1.6  # a holding is in 1 pair if its person has two skills, and in 2 with three
+_SPARE_HOLDINGS = 2  # for each skill, since its shortfalls vary
+_PEOPLE_PER_HOLDING = 0.55  # a half or a third, and some more for holdings that no pair needs
 _LARGEST_RESERVE = 0.1  # of the people
-_PUSH = 0.25  # each sweep moves the aim of a count by this much, if the reserve cannot mend that count
-_MOST_PUSHES = 200
-_SMALL = 3  # skills; people with no more join the reserve in the end
+_FEW_SKILLS = 3  # people with no more join the reserve in the end
+
+# With so few holders in the reserve, each holder of a skill can be relied on to mend only one pair.
+_FEW_HOLDERS = 3
+_AIM_STEP = 0.25  # each sweep moves the aim of a count by this much, if the reserve cannot mend that count
+_MOST_AIM_STEPS = 200
 
 
 def suits_reserve(rows: Bits, wanted: Ints) -> bool:
     """Tell whether few counts are wrong, and none by much."""
     errors = np.abs(count_packed(rows, len(wanted)) - wanted)
-    return bool(np.count_nonzero(errors) / 2 <= _WRONG_PER_PERSON * len(rows) and errors.max() <= _FINE_ERROR)
+    return bool(
+        np.count_nonzero(errors) / 2 <= _MOST_WRONG_PER_PERSON * len(rows) and errors.max() <= _LARGEST_ERROR
+    )
 
 
 class Reserve:
@@ -53,13 +61,13 @@ class Reserve:
         if self._light is None:
             self._light = self._lightest_pairs(rows)
             self._shortfalls = _FIRST_SHORTFALL * self._light.sum(axis=1)
-        holdings = np.ceil(self._shortfalls / _PAIRS_PER_HOLDING) + _SPARE * (self._shortfalls > 0)
+        holdings = np.ceil(self._shortfalls / _PAIRS_PER_HOLDING) + _SPARE_HOLDINGS * (self._shortfalls > 0)
         size = int(min(_PEOPLE_PER_HOLDING * holdings.sum(), _LARGEST_RESERVE * len(rows)))
         others = self._fit_from_below(
             len(rows) - size, _MARGIN * self._light + np.diag(holdings), sweeps, rate
         )
         fitted = self.run.rng.permutation(np.concatenate([others, np.zeros_like(rows[:size])]))
-        small = np.bitwise_count(fitted).sum(axis=1) <= _SMALL
+        small = np.bitwise_count(fitted).sum(axis=1) <= _FEW_SKILLS
         if not self.run.done and np.count_nonzero(small) > 1:
             missing = self.wanted - count_packed(fitted[~small], len(self.wanted))
             fitted[small] = self._cover(missing, int(np.count_nonzero(small)), patience)
@@ -68,7 +76,9 @@ class Reserve:
     def _lightest_pairs(self, rows: Bits) -> Floats:
         search = MultiplierSearch(self.objective, self.wanted, rows, self.run)
         weights = search.weights + np.diag(np.full(len(self.wanted), np.inf))
-        pairs = min(_LIGHT_PAIRS_PER_WRONG * search.wrong_counts, int(_LIGHT_PAIRS_PER_PERSON * len(rows)))
+        pairs = min(
+            _LIGHT_PAIRS_PER_WRONG * search.wrong_counts, int(_MOST_LIGHT_PAIRS_PER_PERSON * len(rows))
+        )
         entries = min(2 * pairs, weights.size - 1)
         light: Floats = (weights < np.partition(weights, entries, axis=None)[entries]).astype(float)
         return light
@@ -79,18 +89,18 @@ class Reserve:
         search = MultiplierSearch(self.objective, self.wanted, rows, self.run)
         search.lower_aims(margins)
         search.cool(sweeps, rate)
-        for _ in range(_MOST_PUSHES):
+        for _ in range(_MOST_AIM_STEPS):
             search.settle()
             missing = self.wanted - search.counts
             holdings = np.diagonal(missing)
             shortfalls = np.maximum(missing, 0).sum(axis=1) - np.maximum(holdings, 0)
-            overdrawn = (shortfalls > holdings) & (holdings <= _LONE_PAIRS)
+            short_of_holders = (shortfalls > holdings) & (holdings <= _FEW_HOLDERS)
             too_high = missing < 0
-            too_low = (missing > 0) & (overdrawn | overdrawn[:, None])
+            too_low = (missing > 0) & (short_of_holders | short_of_holders[:, None])
             np.fill_diagonal(too_low, False)
             if self.run.done or not (too_high.any() or too_low.any()):
                 break
-            search.lower_aims(_PUSH * too_high - _PUSH * too_low)
+            search.lower_aims(_AIM_STEP * too_high - _AIM_STEP * too_low)
         self._shortfalls = np.where(self._shortfalls > 0, (self._shortfalls + shortfalls) / 2, 0)
         return search.rows
 

@@ -1,8 +1,8 @@
-"""The stages of `auto`, which hand on to each other a plan and the best rows so far."""
+"""The stages of `auto`. They share a plan and the best rows so far; turns.py decides which runs next."""
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -25,26 +25,33 @@ from .multipliers import FIRST_RATE, FIRST_SWEEPS, MultiplierSearch, evaluations
 from .orbits import symmetric_attempts, symmetries_of
 from .relaxation import FEWEST_STEPS, evaluations_per_step, relaxed_state, suits_relaxation
 from .reserve import Reserve, suits_reserve
+from .sequence import built_in_sequence, evaluations_per_pass, suits_sequence
 from .turns import Stage
 from .whitened_flips import search_whitened, suits_whitened_flips
 
-_SOME_SKILLS = 64  # up to here, sweeps gain nothing on the other stages
-_MANY_SKILLS = 200  # past this they come first: one sweep gains more than the copula, and sooner
-_PAIRS_PER_PERSON = 4  # they also come first where so many counts rest on each person
-_CYCLE_GAIN = 0.95  # a cycle of sweeps that brings delta down to this share earns a longer one
-_WRONG_PER_PERSON = 0.1  # breakout, which mends counts one by one, is the faster with fewer wrong ones
-_RESERVE = 32  # times the patience, for an attempt with a reserve: short ones always fail
-
-# A short bifurcation says little about a long one. So its first turn is long, and comes early for its length.
-_AMPLE_STEPS = 4000
-_TRIAL, _EARLY = 1 / 8, 4.0  # of what the run has left; times a full share
+_FEWEST_SKILLS_TO_SWEEP = 65  # with fewer, the other stages do better than sweeps and the reserve
+# Sweeps come first past this many skills, or this many pairs of skills per person. One sweep then gains more
+# than a draw from the copula, and sooner.
+_MANY_SKILLS, _MANY_PAIRS_PER_PERSON = 200, 4
+_WORTH_REPEATING = 0.95  # a cycle of sweeps, or an attempt with a reserve, that lowers delta to this share
+_FEW_WRONG_PER_PERSON = 0.1  # with fewer wrong counts, breakout mends them faster than sweeps do
+_FEW_SKILLS = 10  # up to here, the search for a plan is over in a moment
+_PEOPLE_PER_CANDIDATE = 4  # among few people, annealing goes in circles if it always takes the cheapest move
 _MOST_WHITENED_CELLS = 1500  # with more, the whitened search has not been seen to find a match
-_MOST_COLUMNS = 0.8  # of the skills; making these exact is worth a try even if the rest are out of reach
-_LATE = 1 / 4  # the share of a stage that has had its turn in `begin`
-_GLIMPSE = 1 / 16  # of the patience, for a fair result before the search for a plan takes its time
-_FEW_SKILLS = 10  # up to here, that search is over in a moment
-_AROUND_COOLING = 1 / 16  # of an annealing's effort, for a descent before it and for breakout after it
-_PEOPLE_PER_CANDIDATE = 4  # among few people, always taking the cheapest move goes in circles
+_SHARE_OF_COLUMNS = 0.8  # making this many of the skills exact is worth a try, even if the rest cannot be
+
+# Lengths, as multiples of a turn.
+_BEFORE_PLANNING = 1 / 16  # a short search gives a fair result before the search for a plan takes its time
+_AROUND_COOLING = 1 / 16  # for a descent before an annealing, and for breakout after it
+_RESERVE_ATTEMPT = 32  # shorter ones always fail
+
+# A short bifurcation says little about a long one, so its first turn is long.
+_FIRST_BIFURCATION_STEPS = 4000
+_FIRST_BIFURCATION_SHARE = 1 / 8  # of what the run has left, if that is less
+
+# Shares before a stage's first turn. A large one brings a long first turn forward.
+_SHARE_OF_SEQUENCE, _SHARE_OF_BIFURCATION = 16.0, 4.0
+_SHARE_OF_PLAN = 1 / 4  # it has just had a turn, in `begin`
 
 
 class Stages:
@@ -82,47 +89,61 @@ class Stages:
         run, turn = self.run, Effort(self._patience)
         if self.plan.delta > run.goal:
             if self._sweeps_first:
-                self.sweep(turn.times(_GLIMPSE), most_cycles=1)
+                self.sweep(turn.times(_BEFORE_PLANNING), most_cycles=1)
             elif self.problem.n_skills > _FEW_SKILLS or run.stop.stall or run.start is not None:
-                self.break_out(turn.times(_GLIMPSE))
+                self.break_out(turn.times(_BEFORE_PLANNING))
             self.found_better_plan()
-        if self._sweeps_first:  # where bifurcation may do better, further cycles must wait for their turn
-            has_rival = self._is_crowded and suits_relaxation(self.people, self.problem.n_skills)
+        if self._sweeps_first:  # where another stage may do better, further cycles wait for their turn
+            has_rival = self._has_many_pairs and suits_relaxation(self.people, self.problem.n_skills)
             self.sweep(turn, most_cycles=1 if has_rival else None)
         self.break_out(turn)
         before = math.inf
-        while self.delta < _CYCLE_GAIN * before:  # each attempt learns from the one before
+        while self.delta < _WORTH_REPEATING * before:  # each attempt learns from the one before
             before = self.delta
-            self.use_reserve(turn.times(_RESERVE))
+            self.use_reserve(turn.times(_RESERVE_ATTEMPT))
         if self.is_open and self._columns_cost(1) <= Effort.left_in(run).expected_evaluations:
             self.finish_by_columns(Effort.left_in(run))
 
     def for_turns(self) -> list[Stage]:
-        """Return the stages that suit the problem. Those that begin afresh would throw a given start away."""
-        skills, first, afresh = self.problem.n_skills, self._patience, self.run.start is None
+        """Return the stages that suit the problem."""
+        stages = self._stages_from_best_rows()
+        if self.run.start is None:  # these would throw a given start away
+            stages += self._stages_from_scratch()
+        return [stage for stage in stages if stage.name not in self._without]
+
+    def _stages_from_best_rows(self) -> list[Stage]:
+        first = self._patience
         stages = [Stage("annealing", self.anneal, first, follows_schedule=True)]
-        if afresh and suits_relaxation(self.people, skills):
-            step, left = evaluations_per_step(self.people, skills), Effort.left_in(self.run)
-            steps = np.clip(_TRIAL * left.expected_evaluations / step, FEWEST_STEPS, _AMPLE_STEPS)
-            stages.append(Stage("bifurcation", self.relax, steps * step, follows_schedule=True, share=_EARLY))
-        if skills > _SOME_SKILLS:
+        if self.problem.n_skills >= _FEWEST_SKILLS_TO_SWEEP:
             least = self._sweeps * evaluations_per_sweep(self.plan.totals, self.people)
             stages.append(Stage("sweeps", self.sweep_once, max(first, 2 * least), follows_schedule=True))
-            stages.append(Stage("reserve", self.use_reserve, _RESERVE * first, is_gamble=bool(self._reserve)))
+            attempt, has_begun = _RESERVE_ATTEMPT * first, self._reserve is not None
+            stages.append(Stage("reserve", self.use_reserve, attempt, all_or_nothing=has_begun))
         stages.append(Stage("breakout", self.break_out, first))
         if self.plan.delta > self.run.goal:
-            stages.append(Stage("plan", self.replan, max(first, self._plan_evaluations), share=_LATE))
-        if (
-            afresh
-            and self.people * skills <= _MOST_WHITENED_CELLS
-            and suits_whitened_flips(self.people, skills)
-        ):
-            stages.append(Stage("whitened", self.whiten, first, is_gamble=True))
-        if (cost := self._columns_cost(_MOST_COLUMNS)) < math.inf:
+            stages.append(
+                Stage("plan", self.replan, max(first, self._plan_evaluations), share=_SHARE_OF_PLAN)
+            )
+        if (cost := self._columns_cost(_SHARE_OF_COLUMNS)) < math.inf:
             stages.append(Stage("columns", self.finish_by_columns, max(first, cost)))
-        if afresh and self._symmetric_attempts is not None:
-            stages.append(Stage("symmetric", self.use_symmetry, first, is_gamble=True))
-        return [stage for stage in stages if stage.name not in self._without]
+        return stages
+
+    def _stages_from_scratch(self) -> list[Stage]:
+        people, skills, first, stages = self.people, self.problem.n_skills, self._patience, []
+        scheduled = partial(Stage, follows_schedule=True)
+        if suits_sequence(skills):
+            length = max(first, evaluations_per_pass(people, skills))
+            stages.append(scheduled("sequential", self.build_in_sequence, length, share=_SHARE_OF_SEQUENCE))
+        if suits_relaxation(people, skills):
+            step, left = evaluations_per_step(people, skills), Effort.left_in(self.run)
+            affordable = _FIRST_BIFURCATION_SHARE * left.expected_evaluations / step
+            length = step * np.clip(affordable, FEWEST_STEPS, _FIRST_BIFURCATION_STEPS)
+            stages.append(scheduled("bifurcation", self.relax, length, share=_SHARE_OF_BIFURCATION))
+        if people * skills <= _MOST_WHITENED_CELLS and suits_whitened_flips(people, skills):
+            stages.append(Stage("whitened", self.whiten, first, all_or_nothing=True))
+        if self._symmetric_attempts is not None:
+            stages.append(Stage("symmetric", self.use_symmetry, first, all_or_nothing=True))
+        return stages
 
     def found_better_plan(self) -> bool:
         before, first = self.plan, self.run.evaluations
@@ -152,10 +173,10 @@ class Stages:
         for sweeps in islice(search.cycles(self._sweeps, FIRST_RATE), most_cycles):
             before = self.delta
             self._keep(search.best_rows, search.best)
-            if self.delta > _CYCLE_GAIN * before:
+            if self.delta > _WORTH_REPEATING * before:
                 return
             self._sweeps = 2 * sweeps
-            if not self.is_open or search.wrong_counts < _WRONG_PER_PERSON * self.people:
+            if not self.is_open or search.wrong_counts < _FEW_WRONG_PER_PERSON * self.people:
                 return
 
     def sweep_once(self, effort: Effort) -> None:
@@ -181,7 +202,9 @@ class Stages:
     def use_reserve(self, effort: Effort) -> None:
         may_gain = self.is_open and self.delta >= 2 * self.plan.delta and "reserve" not in self._without
         if not (
-            may_gain and self.problem.n_skills > _SOME_SKILLS and suits_reserve(self.rows, self.plan.counts)
+            may_gain
+            and self.problem.n_skills >= _FEWEST_SKILLS_TO_SWEEP
+            and suits_reserve(self.rows, self.plan.counts)
         ):
             return
         if self._reserve is None or self._reserve.wanted is not self.plan.counts:
@@ -193,9 +216,12 @@ class Stages:
         state, short = self._descended(self.rows, effort), _AROUND_COOLING * effort.expected_evaluations
         self._cooling.anneal(state, self.run, effort.times(1 - _AROUND_COOLING))
         self._keep_best(state)
-        if self.is_open:  # annealing has chosen totals that leave room for the pairs
+        if self.is_open:  # the totals that annealing chose may be easier to meet than the plan's
             state = self._state_at(self.rows)
             self._meet(plan_for(self.objective, self.people, np.diagonal(state.counts).copy()), state, short)
+
+    def build_in_sequence(self, effort: Effort) -> None:
+        self._keep_best(built_in_sequence(self._state_at(self.rows), self.plan, self.run, effort))
 
     def relax(self, effort: Effort) -> None:
         self._keep_best(relaxed_state(self.objective, self.plan.totals, self.people, self.run, effort))
@@ -213,19 +239,21 @@ class Stages:
                     return
 
     @property
-    def _is_crowded(self) -> bool:
+    def _has_many_pairs(self) -> bool:
         skills = self.problem.n_skills
-        return skills > _SOME_SKILLS and math.comb(skills, 2) > _PAIRS_PER_PERSON * self.people
+        return (
+            skills >= _FEWEST_SKILLS_TO_SWEEP and math.comb(skills, 2) > _MANY_PAIRS_PER_PERSON * self.people
+        )
 
     @cached_property
     def _sweeps_first(self) -> bool:
         skills = self.problem.n_skills
-        if not (skills > _MANY_SKILLS or self._is_crowded) or "sweeps" in self._without:
+        if not (skills > _MANY_SKILLS or self._has_many_pairs) or "sweeps" in self._without:
             return False
         if self.run.start is None:
             return True
         wrong_counts = np.count_nonzero(count_packed(self.rows, skills) != self.plan.counts) // 2
-        return bool(wrong_counts > self.people)  # sweeps would stir up a start that is close
+        return bool(wrong_counts > self.people)  # sweeps would spoil a start that is already close
 
     @cached_property
     def _symmetric_attempts(self) -> Iterator[Bits | None] | None:
@@ -245,9 +273,8 @@ class Stages:
 
     def _descended(self, rows: Bits, effort: Effort) -> PackedState:
         state = self._state_at(rows)
-        self._cooling.descend(
-            state, self.run, min(_AROUND_COOLING * effort.expected_evaluations, self._patience)
-        )
+        stretch = min(_AROUND_COOLING * effort.expected_evaluations, self._patience)
+        self._cooling.descend(state, self.run, stretch, effort)
         return state
 
     def _meet(self, plan: Plan, state: PackedState, patience: float) -> None:

@@ -1,8 +1,7 @@
 """Tabu search (Glover, 1989) over single flips, on the whitened error. It finds exact matches on few people.
 
-A step prices every flip, in O(people × k) vector instructions, and makes the cheapest one that is allowed.
-A flip may not be undone for a few steps, and each use makes it a little dearer for a long while, which
-breaks longer cycles.
+A step prices every flip, in O(people × k) vector instructions, and makes the cheapest one that
+tabu_rules.py allows. whitening.py defines Y, R and P.
 
 Giving skill s to a person whose column of Y is y, or taking it away, has the sign σ = 1 or -1. With
 G = P R P and z = P y, it changes the error by 4σ (G y)ₛ + 2 Gₛₛ + 2 zₛ² + Pₛₛ (4σ zₛ + Pₛₛ + 2 y·z).
@@ -16,7 +15,6 @@ from numpy.typing import NDArray
 
 from epa.arrays import Floats, Nodes
 from epa.compiled.bits import unpack
-from epa.compiled.draws import draw_below
 from epa.compiled.jit import helper, kernel
 from epa.search.run import Run
 
@@ -24,18 +22,13 @@ from ..engine.effort import Effort
 from ..engine.plan import Plan
 from ..engine.state import PackedState, Singles, advance, flip, may_go_on
 from ..gaussian.rows import one_blas_thread
+from .tabu_rules import BANNED, NEVER, PENALTY, cheapest_place, draw_ban, faded, padded
 from .whitening import bordered, variances_of, whitener
 
 _MOST_CELLS = 20_000  # padding included; with more, a step is too slow to pay
-_CELL_MASK = 2**16 - 1  # a price's lowest bits make room for its cell's number
+_CELL_MASK = 2**16 - 1  # has the bits of any cell's number
 RIDGE = 0.02  # times each skill's variance
 _STEPS_PER_CALL = 20_000  # after which the tables are computed afresh, before rounding errors add up
-_SHORTEST_BAN, _LONGEST_BAN = 2, 7  # steps for which a flip may not be undone
-_PENALTY, _PENALTY_KEPT = np.float32(0.008), np.float32(0.999)  # of a flip's own cost; from step to step
-_TINY = np.float32(1e-20)  # keeps penalties away from the subnormal numbers, which are slow
-_BANNED = np.float32(1e30)
-_LANES = 32  # people in one round of a vectorised loop
-_NEVER = 2**31 - 1
 _HALF, _TWO, _FOUR = np.float32(0.5), np.float32(2), np.float32(4)
 
 
@@ -57,7 +50,7 @@ class FlipTables(NamedTuple):
 
 
 def suits_whitened_flips(people: int, skills: int) -> bool:
-    return (people + _LANES + skills) * (skills + 1) <= _MOST_CELLS
+    return (padded(people) + skills) * (skills + 1) <= _MOST_CELLS
 
 
 def search_whitened(state: PackedState, plan: Plan, run: Run, effort: Effort, ridge: float = RIDGE) -> None:
@@ -81,13 +74,13 @@ def evaluations_per_step(people: int, skills: int) -> int:
 
 def new_tables(state: PackedState, wanted: Floats, inverse: Floats) -> FlipTables:
     people, inverse = state.people, inverse * state.people
-    held = np.zeros((len(wanted), _LANES * -(-people // _LANES)))
+    held = np.zeros((len(wanted), padded(people)))
     held[0, :people], held[1:, :people] = 1, unpack(state.rows[:-1], len(wanted) - 1).T
     pull, whitened = inverse @ (held @ held.T - wanted) @ inverse, inverse @ held
     own, lengths = np.diagonal(inverse)[:, None], (held * whitened).sum(axis=0)
     own_costs = 2 * whitened**2 + own * ((4 - 8 * held) * whitened + own + 2 * lengths)
     banned_until = np.zeros(held.shape, np.int32)
-    banned_until[:, people:] = _NEVER
+    banned_until[:, people:] = NEVER
     penalties, prices = np.zeros((2, *held.shape), np.float32)
     singles = partial(np.asarray, dtype=np.float32)
     return FlipTables(
@@ -109,16 +102,15 @@ def new_tables(state: PackedState, wanted: Floats, inverse: Floats) -> FlipTable
 @kernel
 def whitened_steps(state: PackedState, tables: FlipTables, cost: int, evaluations: int) -> None:
     """Make steps that count as `cost` evaluations each. Rows of the tables are skills plus one."""
-    step, people = 0, len(state.rows) - 1
+    step, people, width = 0, len(state.rows) - 1, tables.held.shape[1]
     while may_go_on(state.progress, evaluations):
         state.progress.spent = min(state.progress.spent + cost, evaluations)
         _set_prices(tables, step)
-        row, person = divmod(_cheapest_cell(tables), tables.held.shape[1])
+        row, person = divmod(cheapest_place(tables.price_bits, width, _CELL_MASK), width)
         step += 1
         if person < people:  # in a tiny instance every flip may be banned
-            ban = _SHORTEST_BAN + draw_below(state.stream, _LONGEST_BAN - _SHORTEST_BAN + 1)
-            tables.banned_until[row, person] = step + ban
-            tables.penalties[row, person] += _PENALTY * tables.own_costs[row, person]
+            tables.banned_until[row, person] = step + draw_ban(state.stream)
+            tables.penalties[row, person] += PENALTY * tables.own_costs[row, person]
             _update_slopes(tables, row, person)
             _update_person(tables, row, person)
             flip(state, row - 1, person)
@@ -130,21 +122,10 @@ def _set_prices(tables: FlipTables, step: int) -> None:
     for row in range(1, len(tables.held)):
         diagonal = _TWO * tables.pull[row, row]
         for person in range(tables.held.shape[1]):
-            penalty = tables.penalties[row, person] = _PENALTY_KEPT * tables.penalties[row, person] + _TINY
+            penalty = tables.penalties[row, person] = faded(tables.penalties[row, person])
             price = _FOUR * (np.float32(1) - _TWO * tables.held[row, person]) * tables.slopes[row, person]
             price += diagonal + tables.own_costs[row, person] + penalty
-            tables.prices[row, person] = price if tables.banned_until[row, person] <= now else _BANNED
-
-
-@helper
-def _cheapest_cell(tables: FlipTables) -> int:
-    """Compare the prices as whole numbers with the same order, a search that can be vectorised."""
-    least, first = np.int32(_NEVER), np.uint64(tables.held.shape[1])
-    for cell in range(first, np.uint64(len(tables.price_bits))):
-        bits = tables.price_bits[cell]
-        ordered = np.int32(bits ^ ((bits >> 31) & _NEVER))
-        least = min(least, np.int32((ordered & ~_CELL_MASK) | np.int32(cell)))
-    return int(least & _CELL_MASK)
+            tables.prices[row, person] = price if tables.banned_until[row, person] <= now else BANNED
 
 
 @helper

@@ -71,7 +71,7 @@ def test_a_certificate_proves_its_own_question_and_none_that_can_be_met(tmp_path
     ],
 )
 def test_a_saved_no_verifies(tmp_path, asked):
-    answer = epa.check(**asked)
+    answer = epa.check(**asked, time_limit=np.inf)
     answer.save(tmp_path / "no")
     assert answer.verdict == "no" and epa.verify(tmp_path / "no")
 

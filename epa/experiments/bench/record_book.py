@@ -44,6 +44,7 @@ class RecordBook:
             delta=result.delta,
             solver=solver,
             seed=seed,
+            evaluations=result.evaluations,
             holders=result.holders,
         )
         write_record_file(_path(self._runs.folder, name), record)

@@ -22,12 +22,16 @@ ROUNDING = 1e-9  # equal deltas differ by this share at most
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """`holders` has a hexadecimal text for each skill, whose bits from the left stand for the nodes."""
+    """`holders` has a hexadecimal text for each skill, whose bits from the left stand for the nodes.
+
+    `evaluations` is the effort of the run that found it, if that is known.
+    """
 
     fingerprint: str
     delta: float
     solver: str
     seed: int
+    evaluations: int | None = None
     holders: list[str]
 
     def holdings(self, problem: Problem) -> Holdings:
@@ -64,13 +68,17 @@ def read_record_file(path: Path) -> Record | None:
         stated: dict[str, Any] = dict.fromkeys(keys) | table_of("record", tables, keys)
         require_number("delta", stated["delta"], 0)
         require_seed(stated["seed"])
+        if stated["evaluations"] is not None:
+            require_number("evaluations", stated["evaluations"], 0, whole=True)
         for key in "fingerprint", "solver":
             text_of(key, stated[key])
     return Record(**stated)
 
 
 def write_record_file(path: Path, record: Record) -> None:
-    stated = {"format_version": FORMAT_VERSION} | asdict(record)
+    stated = {"format_version": FORMAT_VERSION} | {
+        key: value for key, value in asdict(record).items() if value is not None
+    }
     lines = [f"{key} = {json.dumps(value, indent=1, ensure_ascii=False)}\n" for key, value in stated.items()]
     write_whole(path, "".join(lines))
 

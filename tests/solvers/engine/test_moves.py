@@ -9,9 +9,8 @@ from truth import brute_force_optimum, naive_delta
 import epa
 from epa.compiled.jit import kernel
 from epa.solvers.engine.candidates import DONORS, TAKERS, cheapest, gather, new_candidates
-from epa.solvers.engine.cooling import Cooling
+from epa.solvers.engine.cooling import Cooling, metropolis
 from epa.solvers.engine.effort import Effort
-from epa.solvers.engine.metropolis import metropolis
 from epa.solvers.engine.prices import cheap_flip, set_prices
 from epa.solvers.engine.ranked import new_ranking, tabu_steps
 from epa.solvers.engine.start import reach_totals

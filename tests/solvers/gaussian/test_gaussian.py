@@ -6,9 +6,8 @@ from solver_parts import naive_counts, with_run
 
 import epa
 from epa.compiled.bits import unpack
-from epa.solvers.gaussian.correlations import correlate
 from epa.solvers.gaussian.rows import gaussian_rows
-from epa.solvers.gaussian.scores import correlated
+from epa.solvers.gaussian.scores import correlate, correlated
 
 
 @pytest.mark.parametrize("shares", [(0.5, 0.5), (0.02, 0.3), (0.9, 0.4)])

@@ -41,10 +41,17 @@ def test_a_stage_that_gains_only_in_long_turns_is_found():
     assert sum(turns["late"]) > 0.5 * BUDGET
 
 
-def test_a_gamble_keeps_its_share_without_gaining():
+def test_an_all_or_nothing_stage_keeps_its_share_without_gaining():
     turns = turns_taken(
         leader=(lambda n: n**-0.2, {"follows_schedule": True}),
-        gamble=(lambda n: 1, {"is_gamble": True}),
+        fixed=(lambda n: 1, {"all_or_nothing": True}),
         idle=(lambda n: 1, {}),
     )
-    assert np.isclose(sum(turns["gamble"]) / BUDGET, 1 / 3, atol=0.1) and sum(turns["idle"]) < 0.05 * BUDGET
+    assert np.isclose(sum(turns["fixed"]) / BUDGET, 1 / 3, atol=0.1) and sum(turns["idle"]) < 0.05 * BUDGET
+
+
+def test_an_all_or_nothing_stage_gets_most_once_the_leader_stops_gaining():
+    turns = turns_taken(
+        leader=(lambda n: 0.5, {"follows_schedule": True}), risky=(lambda n: 1, {"all_or_nothing": True})
+    )
+    assert sum(turns["risky"]) > 0.7 * BUDGET
