@@ -23,6 +23,9 @@ from .one_skill import Equations, best_holders, evaluations_to_begin
 RIDGE = 1.0  # times the mean variance of a skill
 _MOST_PEOPLE = 4000  # who may change. That is choice enough, so any others stay as they are
 _MOST_SKILLS = 300  # the tables of a pass take O(people × k³)
+# How much the order of the skills heeds their freedom: in the first pass, and at random in later ones.
+_FIRST_POWER, _LATER_POWERS = 0.75, (0.25, 2.5)
+_LEAST_VARIANCE = 0.05  # is added along every combination of skills, so that none seems fixed by the others
 
 
 def suits_sequence(skills: int) -> bool:
@@ -46,8 +49,11 @@ def built_in_sequence(
         left = effort.times(1 - used)
         if plan.is_met_by(state.progress.best) or (used and left.expected_evaluations < least):
             break
+        rows, power = best_of(state), _FIRST_POWER
+        if used:  # the same start and order would keep the skills that are exact, and end the same way
+            rows, power = _shuffled(rows, len(plan.counts), run.rng), run.rng.uniform(*_LATER_POWERS)
         with one_blas_thread():
-            rows = _after_one_pass(state.objective, plan.counts, best_of(state), run, left, ridge)
+            rows = _after_one_pass(state.objective, plan.counts, rows, run, left, ridge, power)
         built = new_state(state.objective, rows, run.rng)
         run.spend(int(run.evaluations_left > 0), built.progress.best)
         state = min(state, built, key=lambda each: each.progress.best)
@@ -55,7 +61,7 @@ def built_in_sequence(
 
 
 def _after_one_pass(
-    objective: Objective, wanted: Ints, rows: Bits, run: Run, effort: Effort, ridge: float
+    objective: Objective, wanted: Ints, rows: Bits, run: Run, effort: Effort, ridge: float, power: float
 ) -> Bits:
     """Return new rows with about the counts `wanted`. Of `rows`, only people past the limit are kept."""
     skills, chosen = len(wanted), run.rng.permutation(len(rows))[:_MOST_PEOPLE]
@@ -63,7 +69,7 @@ def _after_one_pass(
     weights = _weights(objective, np.diagonal(wanted))
     offsets = wanted - unrounded_counts(objective, np.diagonal(wanted), len(rows))
     theirs = wanted - count_packed(rows, skills) + count_packed(rows[chosen], skills)
-    order = np.argsort(np.diagonal(weights) - weights.sum(axis=1), kind="stable")
+    order = _order(wanted, weights, len(rows), power)
     members = np.ones((skills + 1, len(chosen)), np.float32)  # the first row is for the totals
     members[1:] = unpack(rows[chosen], skills).T[order]
     for place, skill in enumerate(order):
@@ -94,6 +100,31 @@ class _Budget:
             self._effort.evaluations - spent - needed, self._effort.seconds - seconds - needed * pace
         )
         return spare.times(self._shares[place] / self._shares[place:].sum())
+
+
+def _order(wanted: Ints, weights: Floats, people: int, power: float) -> Ints:
+    """Order the skills from the back, where errors fall.
+
+    Last comes the one whose counts weigh least and that has the most *freedom*: the share of its variance
+    that a regression on the others does not explain.
+    """
+    totals = np.diagonal(wanted)
+    covariance = wanted - np.outer(totals, totals) / people
+    spreads = np.sqrt(np.maximum(np.diagonal(covariance), 1))
+    variances, axes = np.linalg.eigh(covariance / np.outer(spreads, spreads))
+    precision = (axes / (np.maximum(variances, 0) + _LEAST_VARIANCE)) @ axes.T
+    importance = np.sqrt(weights.sum(axis=1))
+    left, order = np.arange(len(totals)), []
+    while len(left):
+        last = (importance[left] * np.diagonal(precision)[left] ** power).argmin()
+        order.append(skill := left[last])
+        left = np.delete(left, last)
+        precision -= np.outer(precision[skill], precision[skill] / precision[skill, skill])
+    return np.array(order[::-1])
+
+
+def _shuffled(rows: Bits, skills: int, rng: np.random.Generator) -> Bits:
+    return pack(rng.permuted(unpack(rows, skills), axis=0))
 
 
 def _least_evaluations(people: int, skills: int) -> Ints:

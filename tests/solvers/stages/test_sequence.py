@@ -77,3 +77,9 @@ def test_it_halves_annealings_delta_on_tens_of_skills_and_auto_finds_that_out(fr
     results = [epa.solve(problem, name, stop=stop) for name in ("sequential", "auto", "annealing")]
     alone, auto, annealed = (naive_delta(problem, result.holdings) for result in results)
     assert max(alone, auto) < annealed / 2 and results[0].evaluations <= stop.evaluations
+
+
+def test_on_very_few_people_further_passes_find_better_holdings():
+    problem, nothing = epa.planted(ring(30), 18), np.zeros((30, 18), bool)
+    one, many = (built(problem, nothing, effort).progress.best for effort in (4e5, 2e7))
+    assert many < 0.8 * one
