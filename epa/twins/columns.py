@@ -56,13 +56,13 @@ class Column(NamedTuple):
         table = [known.get(text, known.get(canonical(text), self.missing)) for text in texts]
         return np.array([*table, self.missing])[positions]
 
-    def draw(self, codes: Ints, rng: np.random.Generator) -> Attribute:
-        """Return values with these codes. A number is drawn within its bin, so that no real one is copied."""
+    def decoded(self, codes: Ints, share: Floats) -> Attribute:
+        """Return values with these codes. A number lies `share` of the way through its bin."""
         present = codes != self.missing
         if self.bins is None:
             return Attribute(self.name, np.where(present, codes, np.nan), self.categories or ())
         low, high = np.array(self.bins)[np.where(present, codes, 0)].T
-        step, share = 10.0**-self.decimals, rng.random(len(codes))
+        step = 10.0**-self.decimals
         # Where a bin spans a large ratio, as in the tail of incomes, most of its people are at the low end.
         ratio = np.divide(high + step, low, out=np.ones(len(codes)), where=low > 0)
         drawn = np.where(low > 0, low * ratio**share, low + (high + step - low) * share)

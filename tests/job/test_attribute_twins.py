@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import epa
+from epa.twins.columns import from_edges
+from epa.twins.fitting.numbers import places_in_bins
 
 NODES = 600
 
@@ -46,7 +48,7 @@ def figures(edges, held, nodes):
 @pytest.mark.parametrize("nodes", [250, NODES, 1500])
 def test_attributes_keep_how_they_go_together_at_any_size(real, nodes):
     graph, held, (_, table), profile = real
-    twin = epa.generate(like=profile, nodes=nodes, solver="twin(effort=0.3)")
+    twin = epa.generate(like=profile, nodes=nodes)
     made = twin.attributes_frame()
     wanted = figures(np.array(graph.edges), held, table)
     assert figures(twin.graph.edges, twin.result.holdings, made) == pytest.approx(wanted, abs=0.05)
@@ -72,3 +74,19 @@ def test_people_whom_nobody_can_endorse_keep_their_attributes(tmp_path):
     assert roles.value_counts().to_dict() == {"staff": 13, "boss": 1}
     assert set(roles.to_numpy()[twin.graph.edges[:, 0]]) == {"boss"}
     assert epa.verify(tmp_path / "twin") and twin.skills == ()
+
+
+@pytest.mark.parametrize("bins", [3, 8])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_numbers_within_bins_make_up_for_the_correlation_that_binning_loses(bins, sign):
+    rng = np.random.default_rng(0)
+    ranks, starts = np.arange(6000) / 6000, np.arange(6000).repeat(3)
+    ends = (starts + rng.normal(0, 1200, len(starts))).astype(int)
+    edges = np.c_[starts, ends if sign > 0 else 5999 - ends][(ends >= 0) & (ends < 6000)]
+    column, codes = from_edges("x", np.linspace(0, 1, bins + 1), 6), (ranks * bins).astype(int)
+    drawn, blind = (
+        column.decoded(codes, places).values
+        for places in (places_in_bins(column, codes, edges, rng), rng.random(6000))
+    )
+    real, made, lost = (np.corrcoef(*values[edges.T])[0, 1] for values in (ranks, drawn, blind))
+    assert abs(made - real) < abs(lost - real) / 2

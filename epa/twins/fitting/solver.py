@@ -25,6 +25,7 @@ from epa.search.solver import Solver, changed_parameters
 from epa.search.stop import Stop
 from epa.twins.fitting.annealing import Annealer
 from epa.twins.fitting.build import build_twin
+from epa.twins.fitting.numbers import places_in_bins
 from epa.twins.fitting.parameters import Parameters
 from epa.twins.fitting.placing import place
 from epa.twins.fitting.records import draw_records
@@ -75,10 +76,12 @@ def fit(targets: Targets, graph: Graph | int, annealer: Annealer) -> Fitted:
         traits = place(targets, graph, records, annealer)
     else:
         graph, traits = build_twin(targets, graph, annealer)
+    shown = [column for column in targets.columns if not column.hidden]
     attributes = tuple(
-        column.draw(traits[:, run].argmax(axis=1), annealer.rng)
-        for column, run in zip(targets.columns, targets.layout.columns, strict=True)
-        if not column.hidden
+        column.decoded(codes, places_in_bins(column, codes, graph.edges, annealer.rng))
+        for column, codes in zip(
+            shown, (traits[:, run].argmax(axis=1) for run in targets.shown_runs), strict=True
+        )
     )
     held = np.ascontiguousarray(traits[:, targets.layout.skills])
     return Fitted(graph, held, attributes, annealer.run.seconds, annealer.moves, annealer.stop_reason)
