@@ -3,10 +3,11 @@
 import difflib
 import math
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Integral, Real
 from pathlib import Path
+from typing import cast
 
 
 class InputError(ValueError):
@@ -56,6 +57,12 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
     hint = f" (did you mean {close[0]!r}?)" if close else ""
     valid = f"choose from {', '.join(names)}" if names else "there are none to choose from"
     return InputError(f"unknown {kind} {name!r}{hint}; {valid}")
+
+
+def refuse_other_keywords(arguments: Mapping[str, object], rest: str) -> None:
+    """Refuse whatever landed in a function's `**rest`. `arguments` are its `locals()`."""
+    for name in cast(Iterable[str], arguments[rest]):
+        raise unknown("option", name, sorted(arguments.keys() - {rest}))
 
 
 def require_number(

@@ -33,3 +33,9 @@ def test_each_option_is_a_flag_and_a_named_keyword(group):
     assert set(flags) == names
     for call in calls:
         assert names <= inspect.signature(getattr(epa, call)).parameters.keys(), call
+
+
+@pytest.mark.parametrize(("call", "arguments"), [("generate", ()), ("profile", ()), ("compare", ("twin",))])
+def test_a_misspelt_keyword_is_named_with_the_nearest(call, arguments):
+    with pytest.raises(epa.InputError, match="did you mean 'graph_header'"):
+        getattr(epa, call)(*arguments, graph_headr=True)

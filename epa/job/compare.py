@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from epa.analysis.dataset import Reading, read_dataset
 from epa.analysis.experiment import figures_of
 from epa.analysis.fidelity import described, unique_sets_returned
 from epa.arcs.endorsed import dataset_of
-from epa.errors import InputError, require_seed
+from epa.errors import InputError, refuse_other_keywords, require_seed
 from epa.io.atomic import PathLike, require_writable_file
 from epa.job.options import is_path
 from epa.job.real_network import inputs_of
@@ -60,6 +60,7 @@ def compare(
     seed: int = 0,
     out: PathLike | None = None,
     progress: Show | None = None,
+    **reading: Never,
 ) -> Comparison:
     """Set a synthetic network beside the real one, statistic by statistic. The answer is not private.
 
@@ -88,6 +89,8 @@ def compare(
         Write a page with plots there, as HTML.
     progress : callable, optional
         Called now and then with the stage, and the share done or None.
+    **reading
+        There are no others. A misspelt keyword raises an `InputError` that names the nearest one.
 
     Returns
     -------
@@ -102,7 +105,8 @@ def compare(
     >>> epa.compare(twin, club, experiment=nx.number_of_edges).experiment.verdict
     'The experiment gives 78 on the real network and 78 on the synthetic one.'
     """
-    reading, show = Reading.of(locals()), progress or show_nothing
+    refuse_other_keywords(locals(), "reading")
+    options, show = Reading.of(locals()), progress or show_nothing
     require_seed(seed)
     if out is not None:
         require_writable_file(out, inputs=inputs_of(graph, people))
@@ -112,7 +116,7 @@ def compare(
         raise InputError(f"experiment is {experiment!r:.60}; give a function of a NetworkX graph")
     show("reading", None)
     twin = network if isinstance(network, Network) else load(network)
-    real = read_dataset(graph, people, _with_defaults(reading, twin, graph), among=twin.skills)
+    real = read_dataset(graph, people, _with_defaults(options, twin, graph), among=twin.skills)
     if real.graph.directed != twin.graph.directed:
         raise InputError("one of the two graphs is directed and the other is not; give graphs of one kind")
     made, private = _with_skills(dataset_of(twin), real.skills), bool(twin.profile and twin.profile.privacy)

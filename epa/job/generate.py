@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 import epa
 from epa.arcs.shape import Shape
-from epa.errors import require_seed, unknown
+from epa.errors import refuse_other_keywords, require_seed
 from epa.growth.presets import Arrivals
 from epa.io.atomic import PathLike
 from epa.io.config import Config
@@ -150,9 +150,8 @@ def generate(
     >>> network.result.holdings.sum(axis=0).tolist()
     [40, 25]
     """
+    refuse_other_keywords(locals(), "options")
     chosen = Options({**locals(), "unscaled": unscaled or None})
-    for name in options:
-        raise unknown("option", name, sorted(chosen.values.keys() - {"options"}))
     require_times_to_read(graph, chosen)
     require_seed(seed)
     request = Request(graph, chosen, seed, progress or show_nothing, out, force)

@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, Never
 
 from epa.analysis.dataset import Reading, SparseDataset, read_all_skills, read_dataset
-from epa.errors import InputError, require_number, require_seed, unknown
+from epa.errors import InputError, refuse_other_keywords, require_number, require_seed, unknown
 from epa.io.atomic import PathLike, require_writable_file
 from epa.io.people.request import attribute_choices
 from epa.io.profiles import Profile
@@ -58,6 +58,7 @@ def profile(
     seed: int = 0,
     out: PathLike | None = None,
     progress: Show | None = None,
+    **reading: Never,
 ) -> Profile:
     """Measure the counts from which `epa.generate(like=…)` makes a twin of a real network.
 
@@ -100,6 +101,8 @@ def profile(
         Save the profile there.
     progress : callable, optional
         Called now and then with the stage, and the share done or None.
+    **reading
+        There are no others. A misspelt keyword raises an `InputError` that names the nearest one.
 
     Returns
     -------
@@ -114,7 +117,8 @@ def profile(
     >>> twin.graph.n_edges
     78
     """
-    reading, show = Reading.of(locals()), progress or show_nothing
+    refuse_other_keywords(locals(), "reading")
+    options, show = Reading.of(locals()), progress or show_nothing
     require_number(option("min_count"), min_count, 1, whole=True)
     require_seed(seed)
     if out is not None:
@@ -125,13 +129,13 @@ def profile(
             raise InputError(
                 f"{option('privacy_delta')} is for a private profile; give {option('epsilon')} too"
             )
-        dataset = read_dataset(graph, people, reading)
+        dataset = read_dataset(graph, people, options)
         show("measuring", None)
         measured = measure(dataset, min_count, seed)
     else:
         if min_count != 1:
             raise InputError(_not_private("min_count", "noise hides small counts in its place"))
-        found, request = _read_for_privacy(graph, people, reading, epsilon, privacy_delta)
+        found, request = _read_for_privacy(graph, people, options, epsilon, privacy_delta)
         show("measuring", None)
         measured = release(_source(found), request)
         _warn_of_noise(measured, request)
