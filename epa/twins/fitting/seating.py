@@ -13,7 +13,7 @@ import numpy as np
 
 from epa.arrays import Bits, Floats, Holdings, Ints
 from epa.compiled.bits import pack, unpack
-from epa.compiled.draws import draw_below, draw_exponential, stream_from
+from epa.compiled.draws import draw_below, draw_exponential, draw_uniform, stream_from
 from epa.compiled.jit import helper, kernel
 from epa.model.pattern import counts_of
 from epa.twins.columns import SET_SIZE
@@ -34,6 +34,7 @@ from epa.twins.histogram import apportion
 from epa.twins.targets import Estimate, Targets
 
 _ENDS_WEIGHT = 0.5  # over the mean degree, since one swap moves about that many arcs
+_WITHIN_CLASS = 0.6  # the share of the swaps that are between two people of one degree class
 _ATTRIBUTE_SHARE = 0.25  # of the swaps of the main seating, for each attribute's own
 
 
@@ -43,6 +44,9 @@ class Seating(NamedTuple):
     kept: Bits  # and the others
     skills: Bits
     degrees: Ints  # people × (out, in)
+    drawn: Ints  # the people, each as often as they are to be drawn
+    alike: Ints  # the people by degree class
+    span: Ints  # for each person, where their class begins and ends in `alike`
     people: Table  # ZᵀZ
     ends: Table  # traits × (out, in)
     swapped: Difference
@@ -52,7 +56,11 @@ class Seating(NamedTuple):
 
 def deal(targets: Targets, run: slice, nodes: int, rng: np.random.Generator) -> Holdings:
     """Give each person one of this run of traits at random, in the targets' proportions."""
-    sizes = apportion(targets.sizes[run], nodes)
+    return _dealt(targets.sizes[run], nodes, rng)
+
+
+def _dealt(shares: Floats, nodes: int, rng: np.random.Generator) -> Holdings:
+    sizes = apportion(shares, nodes)
     return one_hot(rng.permutation(np.repeat(np.arange(len(sizes)), sizes)), len(sizes))
 
 
@@ -76,12 +84,15 @@ def seat_attributes(targets: Targets, records: Holdings, sizes: Ints, annealer: 
 def seat(targets: Targets, records: Holdings, stubs: Stubs, annealer: Annealer) -> Holdings:
     """Return everybody's traits. `records` is a legal start: those whom no arc enters hold no skill."""
     layout, traits = targets.layout, records.copy()
-    traits[:, layout.communities] = deal(targets, layout.communities, len(traits), annealer.rng)
     for run, side, degrees in (
         (layout.out_classes, targets.out_degrees, stubs.sent),
         (layout.in_classes, targets.in_degrees, stubs.received),
     ):
         traits[:, run] = one_hot(side.class_of(degrees), len(side.classes))
+    for degree_class in range(layout.in_classes.start, layout.in_classes.stop):
+        members = np.flatnonzero(traits[:, degree_class])
+        shares = targets.people.values[degree_class, layout.communities] + 1e-9
+        traits[members, layout.communities] = _dealt(shares, len(members), annealer.rng)
     masks = [layout.mask(layout.skills, layout.values)] * bool(targets.skills or targets.columns)
     masks += [layout.mask(layout.communities)] * (len(targets.subcommunities) > 1)
     degrees = np.column_stack([stubs.sent, stubs.received])
@@ -102,12 +113,17 @@ def _seat(
     layout, parameters, nodes = targets.layout, annealer.parameters, len(traits)
     # The table of people does not see how far a number is from its degree class, so these sums must.
     first = np.where(layout.mask(*targets.shown_runs), parameters.attribute_weight**1.5, 1.0)[:, None]
+    classes = traits[:, layout.in_classes].argmax(axis=1)
+    firsts = np.r_[0, np.cumsum(np.bincount(classes))]
     seating = Seating(
         rows=pack(traits),
         moved=pack(np.array(masks)),
         kept=pack(~np.array(masks)),
         skills=pack(layout.mask(layout.skills)[None])[0],
         degrees=degrees,
+        drawn=np.repeat(np.arange(nodes), 1 + (degrees[:, 1] / max(degrees[:, 1].mean(), 1)).astype(np.int64)),
+        alike=np.argsort(classes, kind="stable"),
+        span=np.c_[firsts[classes], firsts[classes + 1]],
         people=new_table(
             counts_of(traits), targets.people.times(nodes / targets.nodes), _weights(targets, annealer)
         ),
@@ -128,15 +144,22 @@ def _weights(targets: Targets, annealer: Annealer) -> Floats:
     layout = targets.layout
     shown = layout.mask(*targets.shown_runs)
     first = np.outer(shown, ~layout.mask(layout.skills))
-    return np.where(first | first.T, annealer.parameters.attribute_weight, 1.0)
+    # A misplaced hub takes many arcs along.
+    degrees, by_degree = targets.in_degrees.class_means, np.ones(layout.size)
+    by_degree[layout.in_classes] = np.maximum(degrees * targets.nodes / targets.n_arcs, 1)
+    return np.where(first | first.T, annealer.parameters.attribute_weight, 1.0) * np.outer(by_degree, by_degree)
 
 
 @kernel
 def _try_swaps(seating: Seating, moves: int, temperature: float) -> None:
     rows, stream = seating.rows, seating.stream
     for move in range(moves):
-        one, other = draw_below(stream, len(rows)), draw_below(stream, len(rows))
-        kind = move % len(seating.moved)
+        one, kind = int(seating.drawn[draw_below(stream, len(seating.drawn))]), move % len(seating.moved)
+        first, end = seating.span[one, 0], seating.span[one, 1]
+        if draw_uniform(stream) < _WITHIN_CLASS:
+            other = int(seating.alike[first + draw_below(stream, end - first)])
+        else:
+            other = draw_below(stream, len(rows))
         if not (_may_take(seating, one, other, kind) and _may_take(seating, other, one, kind)):
             continue
         subtract(seating.swapped, rows, other, one, seating.moved[kind])
