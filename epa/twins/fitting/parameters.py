@@ -37,6 +37,7 @@ class Parameters:
     endorsement_cold: float = 0.0001
 
     triangle_weight: float = 1.5
+    homophily_weight: float = 3.0  # of the arcs within one skill, beside those between two
     locality_weight: float = 3.0
     assortativity_weight: float = 20.0  # one number must hold its own against whole tables
     attribute_weight: float = 30.0  # a class matters more than any one of hundreds of skills

@@ -121,7 +121,9 @@ def _seat(
         kept=pack(~np.array(masks)),
         skills=pack(layout.mask(layout.skills)[None])[0],
         degrees=degrees,
-        drawn=np.repeat(np.arange(nodes), 1 + (degrees[:, 1] / max(degrees[:, 1].mean(), 1)).astype(np.int64)),
+        drawn=np.repeat(
+            np.arange(nodes), 1 + (degrees[:, 1] / max(degrees[:, 1].mean(), 1)).astype(np.int64)
+        ),
         alike=np.argsort(classes, kind="stable"),
         span=np.c_[firsts[classes], firsts[classes + 1]],
         people=new_table(
@@ -147,7 +149,9 @@ def _weights(targets: Targets, annealer: Annealer) -> Floats:
     # A misplaced hub takes many arcs along.
     degrees, by_degree = targets.in_degrees.class_means, np.ones(layout.size)
     by_degree[layout.in_classes] = np.maximum(degrees * targets.nodes / targets.n_arcs, 1)
-    return np.where(first | first.T, annealer.parameters.attribute_weight, 1.0) * np.outer(by_degree, by_degree)
+    return np.where(first | first.T, annealer.parameters.attribute_weight, 1.0) * np.outer(
+        by_degree, by_degree
+    )
 
 
 @kernel

@@ -1,9 +1,10 @@
 """Anneal who links to whom by double swaps, until the graph has the targets' mixing and triangles.
 
 The first round is short and cold, since the start is close already. While too much is still wrong, a longer
-and hotter round follows.
+and hotter round follows. If the start's subcommunities do not go with the homophily, they are found anew.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from epa.arrays import Bits, Floats, Holdings, Ints, Nodes
 from epa.compiled.bits import pack
 from epa.compiled.draws import draw_below, draw_exponential, draw_member, draw_uniform, stream_from
 from epa.compiled.jit import helper, kernel
+from epa.twins.communities import subcommunities_of, symmetric
 from epa.twins.counting import arc_counts, count_peers, first_traits, marks_of
 from epa.twins.fitting.annealing import Annealer
 from epa.twins.fitting.links import INCOMING, Links, arcs_of, draw_neighbour, owners, pairs_of
@@ -43,6 +45,7 @@ _MIXING_GAIN = 0.05  # more would overshoot
 _MULTIPLIER_FADE = 0.02  # keeps the shift finite where the target cannot be met
 
 _SHARES = 0.35, 0.15, 0.1, 0.2, 0.15  # of the proposals, in the order of `_draw_partner`; the rest are random
+_MIXING_SHARES = 0.0, 0.6, 0.2, 0.0, 0.1
 
 
 class Groups(NamedTuple):
@@ -65,12 +68,40 @@ class Proposals(NamedTuple):
 
 
 def wire(targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, annealer: Annealer) -> None:
-    """Swap the links, which keeps everybody's degrees and traits."""
-    parameters, edges = annealer.parameters, len(links.mate) // 2
-    if edges < 2 or annealer.stopped:
+    """Swap the links, which keeps everybody's degrees and traits. `subcommunity` may be changed too."""
+    if len(links.mate) < 4 or annealer.stopped:
         return
+    if not _wire_in_rounds(targets, links, traits, subcommunity, annealer, may_give_up=not targets.noisy):
+        _find_subcommunities(targets, links, traits, subcommunity, annealer)
+        _wire_in_rounds(targets, links, traits, subcommunity, annealer, may_give_up=False)
+
+
+def _find_subcommunities(
+    targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, annealer: Annealer
+) -> None:
+    """Fit the mixing alone, since triangles would lock edges in, and take the groups that it leaves."""
+    parameters = annealer.parameters
     wiring = new_wiring(targets, links, traits, subcommunity, parameters)
-    proposals = _new_proposals(targets, wiring, traits, annealer.rng)
+    wiring.triangles.weights[:] = wiring.local_links.weights[:] = 0
+    step = partial(_try_swaps, wiring, _new_proposals(targets, wiring, traits, _MIXING_SHARES, annealer.rng))
+    moves = annealer.moves_for(parameters.swaps_per_edge, len(links.mate) // 2)
+    annealer.anneal("mixing", step, moves, parameters.hot, parameters.first_wiring_hot, share=0.2)
+    community = traits[:, targets.layout.communities].argmax(axis=1)
+    subcommunity[:] = subcommunities_of(symmetric(pairs_of(links)[0], len(traits)), community, annealer.rng)
+
+
+def _wire_in_rounds(
+    targets: Targets,
+    links: Links,
+    traits: Holdings,
+    subcommunity: Ints,
+    annealer: Annealer,
+    may_give_up: bool,
+) -> bool:
+    """Return False if it gave up, because the first round left the homophily far off."""
+    parameters, edges = annealer.parameters, len(links.mate) // 2
+    wiring = new_wiring(targets, links, traits, subcommunity, parameters)
+    proposals = _new_proposals(targets, wiring, traits, _SHARES, annealer.rng)
     scale = np.count_nonzero(links.kind != INCOMING) / targets.n_arcs
     pushed = [
         (wiring.triangles, _TRIANGLE_GAIN),
@@ -91,29 +122,36 @@ def wire(targets: Targets, links: Links, traits: Holdings, subcommunity: Ints, a
     left, hot, before = int(parameters.effort * most), parameters.first_wiring_hot, np.array(np.inf)
     while left > 0 and not annealer.stopped:
         annealer.anneal("wiring", step, moves, hot, parameters.cold, share=0.6)
-        wrong = _shares_wrong(targets, wiring, shifts, scale)
+        wrong, homophily = _shares_wrong(targets, wiring, shifts, scale)
+        if may_give_up and homophily > 2 * parameters.tolerance and not annealer.cut_short:
+            return False
         left, moves = left - moves, int(min(left - moves, parameters.round_growth * moves))
         is_cheap = annealer.parts * moves <= parameters.small_graph_swaps
         too_wrong = wrong > parameters.tolerance / (5 if is_cheap else 1)
         if not (too_wrong & (wrong < parameters.least_progress * before)).any():
             break
-        hot, before = parameters.wiring_hot, wrong
+        hot, before, may_give_up = parameters.wiring_hot, wrong, False
+    return True
 
 
 def _shares_wrong(
     targets: Targets, wiring: Wiring, shifts: list[NDArray[np.float32]], scale: float
-) -> Floats:
-    """Return the share of each kind of count that is still wrong, beyond its noise and its rounding."""
+) -> tuple[Floats, float]:
+    """Return the share of each kind of count that is still wrong, and the largest for homophily."""
+
+    def share(errors: NDArray[np.float32], target: Estimate) -> float:
+        beyond_noise = np.maximum(np.abs(errors) - scale * np.sqrt(target.variance) - 0.5, 0)
+        return float(beyond_noise.sum() / (scale * target.values.sum() + 1))
+
     layout, arcs = targets.layout, wiring.arcs.errors - shifts[1]
-    kinds = [((wiring.triangles.errors - shifts[0])[0], targets.triangles)]
-    for run in layout.skills, layout.communities, layout.in_classes, *targets.shown_runs:
-        kinds.append((arcs[run, run] / 2, targets.arcs.part(run, run)))
-        kinds.append((np.diagonal(arcs[run, run]), Estimate(*map(np.diagonal, targets.arcs.part(run, run)))))
-    shares = [abs(float((wiring.local_links.errors - shifts[2])[0, 0])) / len(wiring.links.mate) * 2]
-    for errors, target in kinds:
-        beyond = np.maximum(np.abs(errors) - scale * np.sqrt(target.variance) - 0.5, 0)
-        shares.append(beyond.sum() / (scale * target.values.sum() + 1))
-    return np.array(shares)
+    runs = layout.communities, layout.in_classes, layout.skills, *targets.shown_runs
+    between = [share(arcs[run, run] / 2, targets.arcs.part(run, run)) for run in runs]
+    within = [
+        share(np.diagonal(arcs)[run], Estimate(*map(np.diagonal, targets.arcs)).part(run)) for run in runs
+    ]
+    triangles = share((wiring.triangles.errors - shifts[0])[0], targets.triangles)
+    local = abs(float((wiring.local_links.errors - shifts[2])[0, 0])) / len(wiring.links.mate) * 2
+    return np.array([local, triangles, *between, *within]), max(within[2:])
 
 
 def new_wiring(
@@ -134,17 +172,15 @@ def new_wiring(
     weights[layout.skills] = 1 / max(
         1, traits[:, layout.skills].sum() / len(traits) / parameters.typical_skills
     )
+    pair_weights = np.outer(weights, weights)
+    pair_weights[np.diag_indices(len(targets.skills))] *= parameters.homophily_weight
     return Wiring(
         links=links,
         rows=pack(traits),
         mixed=pack(~layout.mask(layout.values)[None])[0],
         values=np.array(values, np.int32).reshape(-1, len(traits)).T.copy(),
         directed=targets.directed,
-        arcs=new_table(
-            arc_counts(arcs, traits),
-            targets.arcs.times(scale),
-            np.outer(weights, weights),
-        ),
+        arcs=new_table(arc_counts(arcs, traits), targets.arcs.times(scale), pair_weights),
         peer_arcs=new_table(peers.arcs, targets.peer_arcs.times(scale), weights[:, None]),
         with_peers=new_table(peers.people, targets.with_peers.times(scale), weights[:, None]),
         assortativity=Table(
@@ -179,12 +215,14 @@ def _triangle_table(target: Estimate, links: Links, degrees: Ints, parameters: P
     return new_table(corners, target, parameters.triangle_weight / per_link)
 
 
-def _new_proposals(targets: Targets, wiring: Wiring, traits: Holdings, rng: np.random.Generator) -> Proposals:
+def _new_proposals(
+    targets: Targets, wiring: Wiring, traits: Holdings, shares: tuple[float, ...], rng: np.random.Generator
+) -> Proposals:
     layout, marks = targets.layout, marks_of(traits)
     community = traits[:, layout.communities].argmax(axis=1)
     cell = community * len(targets.in_degrees.classes) + wiring.links.degree_class
     return Proposals(
-        shares=np.cumsum(_SHARES),
+        shares=np.cumsum(shares),
         traits=_rows_of(marks),
         holders=_rows_of(marks.T.tocsr()),
         subcommunities=_groups_of(wiring.subcommunity),
