@@ -49,6 +49,7 @@ class Fidelity:
 
     skills: tuple[str, ...]
     fitted: Fitted
+    unfitted: frozenset[str] = frozenset()  # statistics that are exceptions to `fitted`, by name
     basis: Basis
     structures: tuple[Description, Description]
     behaviours: tuple[Mapping[str, float], Mapping[str, float]] | None = None  # in the user's experiment
@@ -63,7 +64,9 @@ class Fidelity:
         rows: list[Row] = []
         for statistic in STATISTICS:
             real, made = (one.get(type(statistic).__name__) for one in self.structures)
-            rows += [] if real is None or made is None else statistic.judge(real, made, self.basis)
+            judged = [] if real is None or made is None else statistic.judge(real, made, self.basis)
+            is_fitted = type(statistic).__name__ not in self.unfitted
+            rows += [row if is_fitted else row._replace(fitted_from=None) for row in judged]
         return sorted(rows, key=lambda row: _LEVELS.index(row.fitted_from))
 
     @property

@@ -16,7 +16,7 @@ from epa.job.options import is_path
 from epa.job.real_network import inputs_of
 from epa.model.dataset import Dataset
 from epa.progress import Show, show_nothing
-from epa.report.likeness import fitted_part
+from epa.report.likeness import fitted_part, left_to_the_model
 from epa.results.comparison import Comparison
 from epa.results.conversion import friendship_graph
 from epa.results.load import load
@@ -133,6 +133,7 @@ def compare(
     comparison = Comparison(
         skills=real.skills,
         fitted=fitted_part(twin),
+        unfitted=left_to_the_model(twin),
         basis=basis,
         structures=(first, described(Observed(made, basis.columns), basis, only=first)),
         behaviours=behaviours,

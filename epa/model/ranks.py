@@ -10,7 +10,7 @@ from scipy import sparse
 from epa.arrays import Floats, Ints, Nodes
 
 _DAMPING = 0.85  # Brin and Page's, and NetworkX's default
-_TOLERANCE = 1e-11  # relative, of every node's score
+TOLERANCE = 1e-11  # relative, of every node's score
 _DIGITS = 9  # that are kept, so that the order of a sum breaks no tie
 
 
@@ -44,7 +44,9 @@ def mean_spearman(pairs: Iterable[tuple[NDArray[Any], NDArray[Any]]]) -> float |
     return float(np.mean(found)) if found else None
 
 
-def pagerank(source: Nodes, target: Nodes, weights: Floats, nodes: int) -> Floats:
+def pagerank(
+    source: Nodes, target: Nodes, weights: Floats, nodes: int, tolerance: float = TOLERANCE
+) -> Floats:
     """Return the PageRank of each node. From a node without arcs, the walk goes on at a random one.
 
     That jump scales all scores alike, so they are in proportion to the solution of x = 1 + damping × Pᵀx.
@@ -52,7 +54,7 @@ def pagerank(source: Nodes, target: Nodes, weights: Floats, nodes: int) -> Float
     shares = _DAMPING * weights / np.bincount(source, weights, nodes)[source]
     step = sparse.csr_array((shares, (target, source)), (nodes, nodes))
     scores, term = np.ones(nodes), np.ones(nodes)
-    while (term > _TOLERANCE * scores).any():
+    while (term > tolerance * scores).any():
         term = np.asarray(step @ term)
         scores += term
     scale = 10.0 ** (_DIGITS - np.ceil(np.log10(scores)))

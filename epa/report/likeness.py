@@ -9,7 +9,9 @@ from epa.io.profiles import Profile, privacy_lines
 from epa.twins.observed import Observed
 from epa.twins.profile import Measured
 from epa.twins.statistics.arc_options import ARC_OPTIONS
+from epa.twins.statistics.endorsement_times import EndorsementTimes
 from epa.twins.statistics.endorsements import Endorsements
+from epa.twins.statistics.expert_rankings import ExpertRankings
 from epa.twins.statistics.rows import Basis, Fitted
 
 _KNOWN: WeakKeyDictionary[Endorsed, Fidelity] = WeakKeyDictionary()
@@ -27,6 +29,15 @@ def endorsers_are_fitted(profile: Measured, asked: Options) -> bool:
     return isinstance(profile, Profile) and profile.targets.has_endorsements and not overridden
 
 
+def left_to_the_model(network: Endorsed) -> frozenset[str]:
+    """Return the names of the statistics about endorsements to which this network was not fitted."""
+    profile = network.profile if isinstance(network.profile, Profile) else None
+    fits = profile is not None and endorsers_are_fitted(profile, network.asked) and network.spam is None
+    dates = profile is not None and profile.targets.has_times
+    fitted = {Endorsements: fits, ExpertRankings: fits, EndorsementTimes: dates}
+    return frozenset(statistic.__name__ for statistic, is_fitted in fitted.items() if not is_fitted)
+
+
 def likeness_of(network: Endorsed) -> Fidelity | None:
     """Return the network beside its profile, if it has one and is whole."""
     if not isinstance(network.profile, Profile) or network.as_of is not None:
@@ -36,9 +47,7 @@ def likeness_of(network: Endorsed) -> Fidelity | None:
         columns = tuple(column for column in targets.columns if not column.hidden and network.attributes)
         nodes = targets.nodes, network.graph.n_nodes
         basis = Basis(network.skills, targets.sizes[targets.layout.skills], columns, nodes, targets.noisy)
-        real = dict(expected(targets, basis))
-        if not endorsers_are_fitted(network.profile, network.asked) or network.spam is not None:
-            real[Endorsements.__name__] = None  # the user asked for other endorsements than the real ones
+        real = {**expected(targets, basis), **dict.fromkeys(left_to_the_model(network))}
         made = described(Observed(dataset_of(network), columns), basis, only=real)
         _KNOWN[network] = Fidelity(
             skills=network.skills, fitted=fitted_part(network), basis=basis, structures=(real, made)

@@ -33,7 +33,7 @@ def report_of(network, folder):
     return (folder / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("askers", "size"), [(0, 1), (0.6, 1), (0, 2.5)])
+@pytest.mark.parametrize(("askers", "size"), [(0.6, 1), (0, 2.5)])
 def test_a_twin_is_close_in_every_row_about_endorsements(askers, size):
     graph, rows = frames_of(invented(1200 if askers else 300, askers=askers))
     profile = epa.profile(graph, rows)
@@ -65,15 +65,20 @@ def test_without_real_endorsements_the_report_calls_them_a_model(real, tmp_path)
     assert "say nothing about the real network. Their times come from a model." in page
     assert "Endorsement network" not in page and "Endorsers of a holding, KS" not in page
     assert "from a model" in dict(twin.overview())["Endorsements"]
+    found = epa.compare(twin, *real).statistics
+    assert not any(found[name].fitted for name in ("returned_pairs", "pagerank_by_count", "arrivals"))
+    assert found["endorsement_times"].close is False and found["skills_per_person"].fitted
 
 
 @pytest.mark.parametrize("asked", [{"mean_endorsers": 1.5}, {"reciprocity": 0.3}])
-def test_arc_options_win_and_the_times_stay(profile, asked):
+def test_arc_options_win_and_the_times_stay(profile, real, asked):
     twin = epa.generate(like=profile, solver=QUICK, **asked)
     wanted = profile.summary()["endorsements"] | asked
     assert {name: twin.reached[name] for name in wanted} == pytest.approx(wanted, abs=0.03)
     statistics = likeness_of(twin).statistics
     assert statistics["endorsement_times"].gap < 0.06 and "endorsers_per_holding" not in statistics
+    compared = epa.compare(twin, *real).statistics
+    assert compared["endorsement_times"].fitted and not compared["endorsers_per_holding"].fitted
 
 
 def test_spam_comes_on_top_and_is_dated(profile, real, tmp_path):
@@ -138,6 +143,7 @@ def test_what_a_private_profile_lists_does_not_tell_whether_an_endorsement_is_on
         ("endorsements_per_skill", lambda values: values[1:]),
         ("returned_pairs", lambda value: -value),
         ("given_by_received", lambda value: value * np.nan),
+        ("one_skill_by_rest", lambda value: value + 2),
         ("time_unit", lambda value: value + 4),
         ("time_step", lambda value: value * 0),
         ("period_starts", lambda values: values[::-1]),

@@ -1,7 +1,7 @@
 """A distribution of whole numbers, such as the endorsements that each person gives, as a few sums.
 
 Count the people with at least 1, at least 2, and so on, and add those counts up over *bands* of values: 1, 2,
-…, 7, 8 to 9, 10 to 11, 12 to 13, and on with four bands to a doubling. Band 0 holds the number of people.
+…, 15, 16 to 17, 18 to 19, and on with eight bands to a doubling. Band 0 holds the number of people.
 The other bands add up to the total of the values, and one endorsement more changes one of them by 1.
 """
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from epa.arrays import Floats, Ints
 from epa.errors import InputError
 
-_BANDS_PER_DOUBLING = 4
+_BANDS_PER_DOUBLING = 8
 _DOUBLINGS = 31
 BAND_STARTS: Ints = np.unique(
     np.r_[0, np.ceil(2 ** np.arange(0, _DOUBLINGS, 1 / _BANDS_PER_DOUBLING))].astype(np.int64)
@@ -54,6 +54,12 @@ def correlation_from(product: float, bands: tuple[Floats, Floats]) -> float:
     people = bands[0][0]
     variances = [-np.diff(_at_least(sums)) @ rank_scores(sums) ** 2 for sums in bands]
     return float(product / people / np.sqrt(np.prod(variances))) if min(variances) > 1e-12 else math.nan
+
+
+def without_idle(bands: Floats) -> Floats:
+    """Return the bands of only those people whose value is at least 1."""
+    active: Floats = np.r_[bands[1:2], bands[1:]] if len(bands) > 1 else bands
+    return active
 
 
 def require_bands(name: str, bands: Floats, most: int) -> Floats:

@@ -13,6 +13,7 @@ from epa.arrays import Floats, Ints, Nodes
 from epa.compiled.draws import stream_from
 from epa.model.dataset import Times
 from epa.twins.endorsements import dating_moves as moves
+from epa.twins.endorsements.bands import without_idle
 from epa.twins.endorsements.counts import Rows, keys_of
 from epa.twins.endorsements.dating_moves import NONE, ROWS, Calendar, Dating
 from epa.twins.endorsements.ledger import (
@@ -31,13 +32,13 @@ from epa.twins.endorsements.time_counts import (
     GAP_BINS_PER_DOUBLING,
     UNITS,
     first_future_period,
-    without_idle,
 )
 from epa.twins.endorsements.visits import Visits, group
 from epa.twins.fitting.annealing import Annealer
 
 _SAMPLE = 4096  # periods, and gaps, from which proposals are drawn
-_FIRST_TIME_WEIGHT = 16  # over the people or holdings; few moves change a first time, so each must count
+_FIRST_TIME_WEIGHT = 32  # over the people or holdings; few moves change a first time, so each must count
+_CORRELATION_WEIGHT = 8  # it is one number, and must hold its own against whole curves
 _ACTIVITY_WEIGHT = 4  # small errors in many periods add up along the curve
 
 
@@ -61,7 +62,7 @@ def date_endorsements(
     moves.count_start(calendar, visits, state)
     step = partial(moves.move_times, calendar, visits, state, stream_from(rng))
     count = annealer.moves_for(annealer.parameters.moves_per_visit, len(moment))
-    anneal_until_met(annealer, "dating endorsements", step, state.ledger, count, share=1.0)
+    anneal_until_met(annealer, "dating endorsements", step, state.ledger, count, rows=len(order), share=1.0)
     of_visits, sizes = times_of(state.time, float(targets["time_step"]))[moment], np.diff(visits.first_row)
     del step, state, visits  # they take more memory than all else
     times = np.empty(len(order))
@@ -146,7 +147,7 @@ def _ledger(calendar: Calendar, visits: Visits, targets: Mapping[str, Floats]) -
     ledger.weight[moves.ACTIVITY] *= _ACTIVITY_WEIGHT
     ledger.whole[moves.ACTIVITY] *= _ACTIVITY_WEIGHT
     ledger.weight[moves.ACTIVITY, len(calendar.start)] = 0  # the moments that are not yet counted
-    weigh_rank_product(ledger, moves.CORRELATION, without_idle(rows[moves.PAST])[0])
+    weigh_rank_product(ledger, moves.CORRELATION, without_idle(rows[moves.PAST])[0], _CORRELATION_WEIGHT)
     for row in moves.ARRIVALS, moves.NEW_HOLDINGS:
         weigh_evenly(ledger, row, _FIRST_TIME_WEIGHT / totals[row], unit=EPOCHS**0.5 * totals[row])
     return ledger, ranks

@@ -2,7 +2,7 @@
 
 A *pair* is a node and a neighbour whom it may endorse, numbered as in `Graph.endorsers`. Each pair has a
 linked list of its endorsements, so memory is linear in pairs and endorsements. A move changes about twenty
-counts, and walks the lists of the two pairs and their reverses.
+counts, and walks the lists of the two pairs and their reverses, and the endorsees' busiest skills.
 """
 
 from typing import NamedTuple
@@ -14,13 +14,20 @@ from epa.arrays import Bits, Ints, Nodes
 from epa.compiled.bits import has
 from epa.compiled.draws import draw_below, draw_uniform
 from epa.compiled.jit import helper, kernel
+from epa.twins.endorsements.agreement import Agreement
 from epa.twins.endorsements.counts import DISTRIBUTIONS, SINGLE_COUNTS
 from epa.twins.endorsements.ledger import Ledger, Ranks, accepted, band, book, draw_within, next_turn, product
 
 # The rows of the ledger, by the names of their targets.
-ROWS = *DISTRIBUTIONS, "endorsements_per_skill", "given_by_received", *SINGLE_COUNTS
-PER_HOLDING, PER_PAIR, GIVEN, RECEIVED = range(4)
-PER_SKILL, CORRELATION, RETURNED_PAIRS, RETURNED, SAME_SKILL, BY_HOLDERS = range(4, len(ROWS))
+ROWS = (
+    *DISTRIBUTIONS,
+    "endorsements_per_skill",
+    "given_by_received",
+    *SINGLE_COUNTS,
+    *Agreement._fields,
+)
+PER_HOLDING, PER_PAIR, GIVEN, RECEIVED, PER_SKILL, CORRELATION = range(6)
+RETURNED_PAIRS, RETURNED, SAME_SKILL, BY_HOLDERS, BY_PAGERANK, ONE_BY_REST = range(6, len(ROWS))
 NONE = -1
 _NEARBY = 2_000  # places in the table; an endorsement moves no further, so that its data is in the cache
 
@@ -35,6 +42,9 @@ class Choices(NamedTuple):
     holder: Nodes  # of each holding
     skill: NDArray[np.int16]  # of each holding
     held: Bits
+    place: Nodes  # of each skill among the busiest, or NONE
+    first_ranked: Ints
+    ranked: Nodes  # the holdings of the busiest skills
 
 
 class Endorsing(NamedTuple):
@@ -47,8 +57,10 @@ class Endorsing(NamedTuple):
     per_pair: NDArray[np.int16]
     per_holding: Nodes
     per_person: Nodes  # given, received
+    given_for_skill: Nodes  # people × the busiest skills
     ledger: Ledger
-    ranks: Ranks
+    ranks: Ranks  # of given and received
+    skill_ranks: Ranks  # of a holding's endorsements and its holder's others
     turn: Ints  # one entry: the endorsement that was last offered a move
 
 
@@ -81,11 +93,14 @@ def move_endorsements(
         new_pair, new_holding = _proposal(choices, state, moved, stream)
         if _lists(choices, state, new_pair, choices.skill[new_holding], NONE):
             continue
+        change = -_one_by_rest_of(choices, state, holding, new_holding)
         cost = _recount(choices, state, moved, pair, holding, new_pair, new_holding)
-        if accepted(cost, temperature, stream):
+        change += _one_by_rest_of(choices, state, holding, new_holding)
+        if accepted(cost + book(state.ledger, ONE_BY_REST, 0, change), temperature, stream):
             _unlink(state, moved)
             _link(state, moved, new_pair, new_holding)
         else:
+            book(state.ledger, ONE_BY_REST, 0, -change)
             _recount(choices, state, moved, new_pair, new_holding, pair, holding)
 
 
@@ -123,6 +138,25 @@ def _recount(
 
 
 @helper
+def _one_by_rest_of(choices: Choices, state: Endorsing, holding: int, other: int) -> float:
+    """Return the products of ranks, a holding's by its holder's others, that a move can change."""
+    if holding == other:
+        return 0.0
+    holder, other_holder = choices.holder[holding], choices.holder[other]
+    terms = _one_by_rest(choices, state, holder)
+    return terms if holder == other_holder else terms + _one_by_rest(choices, state, other_holder)
+
+
+@helper
+def _one_by_rest(choices: Choices, state: Endorsing, node: int) -> float:
+    terms = 0.0
+    for at in range(choices.first_ranked[node], choices.first_ranked[node + 1]):
+        own = state.per_holding[choices.ranked[at]]
+        terms += product(state.skill_ranks, own, state.per_person[node, 1] - own)
+    return terms
+
+
+@helper
 def _count_holding(choices: Choices, state: Endorsing, holding: int, sign: int) -> float:
     """Count one endorsement more (+1) or less (-1), and return the change in cost. So do the next two."""
     endorsers = state.per_holding[holding] + (sign > 0)
@@ -146,6 +180,8 @@ def _count_pair(choices: Choices, state: Endorsing, moved: int, pair: int, skill
     ledger, reverse, skills = state.ledger, choices.reverse[pair], state.per_pair[pair] + (sign > 0)
     state.per_pair[pair] += sign
     cost = book(ledger, PER_PAIR, band(state.ranks, skills), sign)
+    if choices.place[skill] != NONE:
+        cost += _count_for_skill(state, choices.endorser[pair], choices.place[skill], sign)
     skills_back = 0 if reverse == NONE else state.per_pair[reverse]
     if skills <= skills_back:
         cost += book(ledger, RETURNED, 0, 2 * sign)
@@ -156,6 +192,14 @@ def _count_pair(choices: Choices, state: Endorsing, moved: int, pair: int, skill
         if skills_back and _lists(choices, state, reverse, skill, moved):
             cost += book(ledger, SAME_SKILL, 0, 2 * sign)
     return cost
+
+
+@helper
+def _count_for_skill(state: Endorsing, endorser: int, place: int, sign: int) -> float:
+    """Count the stand-in for PageRank's agreement, which `steering.py` explains."""
+    given = state.given_for_skill[endorser, place] + (sign > 0)
+    state.given_for_skill[endorser, place] += sign
+    return book(state.ledger, BY_PAGERANK, 0, -sign * np.log(given))
 
 
 @helper

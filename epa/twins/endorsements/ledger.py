@@ -14,6 +14,7 @@ from epa.twins.fitting.annealing import Annealer, Step
 
 _SMALL_COUNT = 20  # added to each target in its weight, so that a tiny count does not block every move
 _RANK_PRODUCT_WEIGHT = 150  # over the people; one move changes a product of ranks by much less than 1
+_LARGE_TABLE, _MOST_WARMING = 300_000, 50  # rows, from which the temperatures are the parameters themselves
 
 
 class Ledger(NamedTuple):
@@ -50,9 +51,9 @@ def weigh_evenly(ledger: Ledger, row: int, weight: float, *, unit: float) -> Non
     ledger.weight[row], ledger.whole[row] = weight, weight * unit**2
 
 
-def weigh_rank_product(ledger: Ledger, row: int, people: float) -> None:
+def weigh_rank_product(ledger: Ledger, row: int, people: float, weight: float = 1.0) -> None:
     """Ranks have the variance 1/12, so the error in this unit is that of their correlation."""
-    weigh_evenly(ledger, row, _RANK_PRODUCT_WEIGHT / (people + 1), unit=(people + 1) / 12)
+    weigh_evenly(ledger, row, weight * _RANK_PRODUCT_WEIGHT / (people + 1), unit=(people + 1) / 12)
 
 
 def errors(ledger: Ledger) -> Floats:
@@ -61,17 +62,26 @@ def errors(ledger: Ledger) -> Floats:
     return shares
 
 
+def set_error(ledger: Ledger, row: int, error: float) -> None:
+    """Make a row of one count as far off as this, in the unit of `errors`."""
+    ledger.excess[row, 0] = error * np.sqrt(ledger.whole[row] / ledger.weight[row, 0])
+
+
 def anneal_until_met(
-    annealer: Annealer, label: str, step: Step, ledger: Ledger, moves: int, *, share: float
+    annealer: Annealer, label: str, step: Step, ledger: Ledger, moves: int, *, rows: int, share: float
 ) -> None:
-    """Cool over `moves` moves. A large network, where they take long, stops once all counts are close."""
+    """Cool over `moves` moves. A large network, where they take long, stops once all counts are close.
+
+    In a table of few `rows` each move changes the cost by more, so the search starts hotter.
+    """
     parameters, enough = annealer.parameters, annealer.moves + annealer.parameters.least_moves
 
     def step_unless_met(count: int, temperature: float) -> None:
         if annealer.moves < enough or errors(ledger).max() > parameters.tolerance / parameters.effort:
             step(count, temperature)
 
-    hot, cold = parameters.endorsement_hot, parameters.endorsement_cold
+    warmer = float(np.clip(_LARGE_TABLE / rows, 1, _MOST_WARMING))
+    hot, cold = parameters.endorsement_hot * warmer, parameters.endorsement_cold * max(warmer / 3, 1)
     annealer.anneal(label, step_unless_met, moves, hot, cold, share=share)
 
 

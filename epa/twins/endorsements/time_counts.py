@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from epa.arrays import Floats, Ints
 from epa.model.dataset import Dataset, EndorsementTable
 from epa.model.times import Unit
-from epa.twins.endorsements.bands import bands_of, coarsened, rank_product
+from epa.twins.endorsements.bands import bands_of, coarsened, rank_product, without_idle
 from epa.twins.endorsements.counts import keys_of
 from epa.twins.endorsements.periods import periods_of, tick_of
 
@@ -87,12 +87,6 @@ def visits_of(rows: EndorsementTable, times: NDArray[Any]) -> tuple[Ints, Ints]:
     order = np.lexsort((times, pairs))
     starts = np.flatnonzero(np.r_[True, (np.diff(pairs[order]) != 0) | (np.diff(times[order]) != 0)])
     return order[starts], np.diff(starts, append=len(order))
-
-
-def without_idle(past: Floats) -> Floats:
-    """Return the bands of the people who received something in the past. Only they are ranked."""
-    bands: Floats = np.r_[past[1:2], past[1:]] if len(past) > 1 else past
-    return bands
 
 
 def _by_epoch(period: Ints, min_count: int) -> tuple[Floats, Floats]:

@@ -1,41 +1,47 @@
-"""How rankings of a skill's holders agree. No profile records this, so it tests a twin's endorsements."""
+"""How rankings of a skill's holders agree: by endorsements, by PageRank, and by their other skills."""
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from epa.model.ranks import by_skill, pagerank, rank_correlation
-from epa.twins.observed import Observed
-from epa.twins.statistics.base import Statistic
+from epa.twins.endorsements.agreement import Agreement, agreement_of
+from epa.twins.observed import Grouped, Observed
+from epa.twins.profile import Measured
+from epa.twins.statistics.base import Counts, Statistic
 from epa.twins.statistics.rows import Basis, Row
+from epa.twins.targets import Targets
 
-_SKILLS = 15  # those with most endorsements; the rankings within a rarer one are mostly ties
-
-
-class Agreement(NamedTuple):
-    """The mean rank correlation of a holding's number of endorsers with each of two other scores."""
-
-    with_pagerank: float  # on the skill's own endorsements
-    with_other_skills: float  # the holder's endorsements for those
+_ROWS = {  # the label and the margin of each
+    "pagerank_by_count": ("PageRank against endorsements, correlation", 0.1),
+    "one_skill_by_rest": ("One skill against the rest, correlation", 0.12),
+}
 
 
 class ExpertRankings(Statistic[Agreement]):
+    def measure(self, network: Grouped) -> Counts:
+        if (found := _agreement_in(network)) is None:
+            return {}
+        return {name: round(one, 3) for name, one in found._asdict().items() if not math.isnan(one)}
+
+    def estimate(self, profile: Measured, targets: Targets) -> None:
+        for name in _ROWS:
+            if (correlation := profile.number(name, -1, 1)) is not None:
+                targets.tables[name] = np.array(correlation)
+
     def describe(self, network: Observed, basis: Basis) -> Agreement | None:
-        if (table := network.dataset.endorsements) is None or not len(table.skill):
+        return _agreement_in(network)
+
+    def expect(self, targets: Targets, basis: Basis) -> Agreement | None:
+        if not targets.has_endorsements:
             return None
-        received, found = np.bincount(table.endorsee), []
-        skills = sorted(by_skill(table.skill.astype(np.int16), len(basis.skills)), key=len, reverse=True)
-        for rows in filter(len, skills[:_SKILLS]):
-            endorser, endorsee = (end[rows].astype(np.int32) for end in (table.endorser, table.endorsee))
-            holders, counts = np.unique(endorsee, return_counts=True)
-            scores = pagerank(endorser, endorsee, np.ones(len(rows)), network.nodes)[holders]
-            found.append([rank_correlation(counts, other) for other in (scores, received[holders] - counts)])
-        return Agreement(*np.ma.masked_invalid(found).mean(axis=0).filled(math.nan).tolist())
+        return Agreement(**{name: float(targets.tables.get(name, math.nan)) for name in _ROWS})
 
     def judge(self, real: Agreement, made: Agreement, basis: Basis) -> Iterator[Row]:
-        label = "PageRank against endorsements, correlation"
-        yield Row("pagerank_by_count", label, 0.1, None, real.with_pagerank, made.with_pagerank)
-        label = "One skill against the rest, correlation"
-        yield Row("one_skill_by_rest", label, 0.12, None, real.with_other_skills, made.with_other_skills)
+        for name, (label, margin) in _ROWS.items():
+            yield Row(name, label, margin, "everything", getattr(real, name), getattr(made, name))
+
+
+def _agreement_in(network: Observed) -> Agreement | None:
+    table = network.dataset.endorsements
+    return None if table is None or not len(table.skill) else agreement_of(*table[:3])

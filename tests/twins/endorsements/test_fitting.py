@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from epa.model.dataset import EndorsementTable
 from epa.twins.endorsements import dating, dating_moves, endorser_moves, endorsers
+from epa.twins.endorsements.agreement import agreement_of
 from epa.twins.endorsements.bands import bands_of, rank_product
 from epa.twins.endorsements.counts import measure_endorsements
 from epa.twins.endorsements.time_counts import first_future_period, measure_times
@@ -23,9 +24,9 @@ def annealer(effort, seed=0, *, done=False):
     return Annealer(run, Parameters(effort=effort), np.random.default_rng(seed), lambda *_: None)
 
 
-def refitted(real, search, onto=None):
+def refitted(real, search, onto=None, **correlations):
     """Return a network, by default the real one, with endorsements that are fitted to the real counts."""
-    onto, targets = onto or real, measure_endorsements(real) | measure_times(real)
+    onto, targets = onto or real, measure_endorsements(real) | measure_times(real) | correlations
     rows = endorsers.fit_endorsers(onto.graph, onto.holdings, targets, search)
     times = (
         dating.date_endorsements(rows, onto.graph.n_nodes, targets, search)
@@ -61,7 +62,7 @@ def difference(counts, target, width):
 @pytest.mark.parametrize("directed", [False, True])
 def test_the_statistics_are_met(directed):
     real = invented(directed=directed)
-    made = refitted(real, annealer(0.5))
+    made = refitted(real, annealer(0.3), **agreement_of(*real.endorsements[:3])._asdict())
     assert_legal(made)
     for name, row in judged(real, made).items():
         room = row.margin * (row.real if row.relative else 1)
@@ -133,6 +134,25 @@ def test_a_stopped_run_still_gives_legal_endorsements_on_the_curve_of_activity()
     assert_legal(made)
     assert stopped.cut_short and not stopped.moves
     assert judged(real, made)["endorsement_times"].gap < 0.08
+
+
+def steered_share(real, name, change):
+    """Return how much of a change in a correlation's target the endorsements follow."""
+    free = judged(real, refitted(real, annealer(0.1)))[name].made
+    return (judged(real, refitted(real, annealer(0.1), **{name: free + change}))[name].made - free) / change
+
+
+@pytest.mark.parametrize("change", [0.1, -0.1])
+def test_one_skill_against_the_rest_follows_its_target(change):
+    assert 0.4 < steered_share(invented(), "one_skill_by_rest", change) < 1.3
+
+
+def test_in_a_sparse_table_pagerank_follows_a_lower_target():
+    rng = np.random.default_rng(0)
+    fame = rng.pareto(1.5, 400) + 0.1
+    ends = np.c_[rng.integers(400, 1400, 1500), rng.choice(400, 1500, p=fame / fame.sum())]
+    rows = {(*pair, skill, 0) for pair in ends.tolist() for skill in rng.integers(10, size=2).tolist()}
+    assert 0.3 < steered_share(dataset_of(sorted(rows), 1400, 10), "pagerank_by_count", -0.1) < 1.3
 
 
 def test_a_seed_repeats():

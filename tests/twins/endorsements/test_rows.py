@@ -63,6 +63,8 @@ def test_a_network_has_no_gap_to_its_own_profile(directed):
     assert abs(gaps.pop("given_by_received")) < 0.02  # the profile ranks by bands
     for name in "endorsement_times", "arrivals", "new_holdings":  # a stray time counts in the nearest period
         assert gaps.pop(name) < 0.01
+    for name in "pagerank_by_count", "one_skill_by_rest":  # the profile has three decimals
+        assert abs(gaps.pop(name)) <= 0.0005
     assert len(gaps) == 11 and gaps == pytest.approx(dict.fromkeys(gaps, 0))
 
 
