@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from endorsed_tables import frames_of, invented
+from scipy import stats
 
 import epa
 from epa.report.likeness import likeness_of
@@ -56,6 +57,26 @@ def test_dates_come_back_as_dates_and_the_report_says_what_is_fitted(real, tmp_p
     assert "Endorsement network" in page and "Endorsers of a holding, KS distance" in page
     dates = pd.read_csv(tmp_path / "twin" / "endorsements.csv").time
     assert dates.str.fullmatch(r"202[01]-\d\d-\d\d").all() and dates.nunique() > 50
+
+
+@pytest.mark.parametrize(("factor", "shift"), [(10**9, 7), (1 / 1024, 0), (-1, 0)])
+def test_times_of_any_scale_survive_the_profiles_file(real, factor, shift, tmp_path):
+    rows = real[1].assign(time=real[1].time * factor + shift)
+    epa.profile(real[0], rows, out=tmp_path / "profile.json")
+    twin = epa.generate(like=tmp_path / "profile.json", solver=QUICK, seed=1)
+    assert stats.ks_2samp(twin.times.values, rows.time, method="asymp").statistic < 0.05
+
+
+def test_times_that_no_profile_could_hold_are_refused(real):
+    with pytest.raises(epa.InputError, match="larger unit"):
+        epa.profile(real[0], real[1].assign(time=real[1].time * 1e40))
+
+
+def test_a_column_of_months_is_not_called_unused(real, caplog):
+    months = pd.to_datetime(real[1].time, unit="s").dt.strftime("%Y-%m")
+    with caplog.at_level("INFO", "epa"):
+        assert epa.profile(people=real[1].assign(time=months)).targets.has_times
+    assert "read as endorsement" in caplog.text and "unused" not in caplog.text
 
 
 def test_without_real_endorsements_the_report_calls_them_a_model(real, tmp_path):

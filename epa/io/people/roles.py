@@ -18,6 +18,7 @@ from epa.io.people.skill_columns import find_skill_columns, unlabelled_lists
 from epa.io.people.titles import PersonTitle
 from epa.io.people.wide import mark_columns
 from epa.io.tables.questions import ask_for_person
+from epa.io.tables.times import time_column
 from epa.spelling import option
 
 
@@ -38,7 +39,8 @@ def find_roles(
     form = request.form
     free = [c for c in range(evidence.table.width) if c != person and c not in chosen and c not in taken]
     if ends := endorsement_ends(evidence, form, person, free):
-        skills = chosen or find_skill_columns(evidence, [c for c in free if c not in ends], None)
+        used = *ends, request.times and time_column(evidence.table, request.times)
+        skills = chosen or find_skill_columns(evidence, [c for c in free if c not in used], None)
         return Roles("triples", skills, ends[1], ends[0], request.separators or ())
     may_be_lists = form in (None, "list") and not chosen and not evidence.are_marks(free[1:])
     listed = unlabelled_lists(evidence, free, is_list=form == "list") if may_be_lists else []

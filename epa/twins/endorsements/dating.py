@@ -71,8 +71,8 @@ def date_endorsements(
 
 
 def _calendar(targets: Mapping[str, Floats]) -> Calendar:
-    tick, activity = float(targets["time_step"]), targets["endorsements_per_period"]
-    start, end = (np.ceil(targets[name] / tick).astype(np.int64) for name in ("period_starts", "period_ends"))
+    activity = targets["endorsements_per_period"]
+    start, end = (np.ceil(targets[name]).astype(np.int64) for name in ("period_starts", "period_ends"))
     arrival_epoch, holding_epoch = (
         np.r_[np.searchsorted(targets[name], np.arange(len(start)), "right") - 1, NONE]
         for name in ("arrival_epochs", "holding_epochs")

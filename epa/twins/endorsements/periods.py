@@ -15,7 +15,7 @@ from epa.arrays import Floats, Ints
 _BUSY = 1 / 64  # of the weight; a period with more is halved
 _MINOR = 0.2  # of a period's weight; a half with so little, and too few people, counts in the nearest period
 _MILLISECONDS_PER_DAY = 86_400_000  # every usual step of a clock or a calendar divides it
-MOST_TICKS = 2**50  # so that a float holds half a tick exactly
+MOST_TICKS = 2**49  # so that a float holds half a tick exactly, in the outer periods too
 _MOST_DECIMALS = 12
 MOST_PERIODS = 30_000  # the search numbers them in 16 bits; real tables get a few hundred at most
 

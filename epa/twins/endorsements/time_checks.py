@@ -43,7 +43,7 @@ def checked_time_counts(profile: Measured) -> dict[str, Floats]:
     _require(np.abs(found["moments_per_visit"] - 0.5).max() <= 0.5, "moments_per_visit", "shares from 0 to 1")
     busy = periods <= MOST_PERIODS and found["endorsements_per_period"].any()
     _require(busy, "endorsements_per_period", f"at most {MOST_PERIODS:,} counts, not all 0")
-    starts, ends = (np.ceil(found[name] / found["time_step"]) for name in ("period_starts", "period_ends"))
+    starts, ends = (np.ceil(found[name]) for name in ("period_starts", "period_ends"))
     in_order = (starts < ends).all() and (ends[:-1] <= starts[1:]).all()
     bounded = max(-starts[0], ends[-1]) <= 8 * MOST_TICKS  # the outer periods reach past the real times
     _require(in_order and bounded, "period_starts", "the starts of periods that follow each other")

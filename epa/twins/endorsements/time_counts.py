@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epa.arrays import Floats, Ints
+from epa.errors import InputError
 from epa.model.dataset import Dataset, EndorsementTable
 from epa.model.times import Unit
 from epa.twins.endorsements.bands import bands_of, coarsened, rank_product, without_idle
 from epa.twins.endorsements.counts import keys_of
 from epa.twins.endorsements.periods import periods_of, tick_of
+from epa.twins.profile import MAX_COUNT
 
 log = logging.getLogger("epa")
 
@@ -35,6 +37,9 @@ def measure_times(dataset: Dataset, min_count: int = 1) -> dict[str, Floats]:
         log.warning("Too few people endorse to hide anybody's moments, so the profile leaves the times out.")
         return {}
     order, tick = np.argsort(table.times.values, kind="stable"), tick_of(table.times.values)
+    if tick >= MAX_COUNT:
+        largest = np.abs(table.times.values).max()
+        raise InputError(f"the times reach {largest:g}, too much for a profile; give them in a larger unit")
     ticks = np.rint(table.times.values[order] / tick).astype(np.int64)
     rows = EndorsementTable(table.endorser[order], table.endorsee[order], table.skill[order])
     arrivals, new_holdings = first_rows(rows)
@@ -49,8 +54,8 @@ def measure_times(dataset: Dataset, min_count: int = 1) -> dict[str, Floats]:
     return {
         "time_unit": np.array(UNITS.index(table.times.unit), np.float64),
         "time_step": np.array(tick),
-        "period_starts": (periods.start - 0.5) * tick,
-        "period_ends": (periods.end - 0.5) * tick,
+        "period_starts": periods.start - 0.5,  # in ticks: nanoseconds would be too large for a profile
+        "period_ends": periods.end - 0.5,
         "endorsements_per_period": activity.astype(np.float64),
         "arrival_epochs": arrival_epochs,
         "arrivals_per_epoch": arrivals_per_epoch,

@@ -100,7 +100,7 @@ class EndorsementTimes(Statistic[Timing]):
             return None
         tables = targets.tables
         ends, activity, gaps = (
-            tables["period_ends"],
+            tables["period_ends"] * tables["time_step"],
             tables["endorsements_per_period"],
             tables["endorser_gaps"],
         )
