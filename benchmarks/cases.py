@@ -19,6 +19,11 @@ def planted(nodes, skills, frequencies, clusters=0, seed=1):
     return unweighted(problem.graph, problem.target)
 
 
+def files_of(folder, name):
+    """Return the graph's and the people's file of a real network."""
+    return Path(folder, f"{name}-edges.txt.gz"), Path(folder, f"{name}-skills.csv.gz")
+
+
 def real(folder):
     """The two surveys, and each network for which `folder` has NAME-edges.txt.gz and NAME-skills.csv.gz."""
     for name, title in REAL_NETWORKS.items() if folder else ():

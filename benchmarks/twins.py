@@ -1,36 +1,26 @@
-"""Print the tables of docs/twins.md, and draw the README's picture of a real network beside its twin.
+"""Print how like the real networks their twins are, for docs/twins.md, and draw its picture.
 
-    python benchmarks/twins.py FOLDER [fidelity] [privacy] [speed] [picture]
+    python benchmarks/twins.py FOLDER [fidelity] [disclosure] [picture]
 
-FOLDER has the real networks, which are not shipped. Without a word after it, all four are made.
+FOLDER has the real networks, which are not shipped. Without a word after it, all three are made.
 """
 
-import json
 import random
 import sys
-import tempfile
-import time
 from functools import cache
 from pathlib import Path
 
 import igraph
 import numpy as np
-from cases import REAL_NETWORKS, print_table, shown
+from cases import REAL_NETWORKS, files_of, print_table
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from memory import gigabytes, run_with_peak
 
 import epa
 from epa.analysis.dataset import Reading, read_dataset
 from epa.report.page import COLOURS, figure_style
 
-SIZES = {"blogcatalog": [1], "deezer": [1, 4, 24]}  # times the real size; the last is a million nodes
-LIMITED = {24: ("--time-limit", 120)}  # that one is there for its memory
 MIN_COUNTS = 1, 10
-
-
-def files_of(folder, name):
-    return Path(folder, f"{name}-edges.txt.gz"), Path(folder, f"{name}-skills.csv.gz")
 
 
 @cache
@@ -51,13 +41,17 @@ def cell(statistic):
 def fidelity(folder):
     found = [compared_twin(files_of(folder, name), 1)[1].statistics for name in REAL_NETWORKS]
     rows = (
-        (first.label, "yes" if first.fitted else "no", *(cell(one[name]) for one in found))
+        (
+            first.label.partition(" (far off")[0],
+            "yes" if first.fitted else "no",
+            *(cell(one[name]) for one in found),
+        )
         for name, first in found[0].items()
     )
     print_table(["Statistic", "Fitted", *REAL_NETWORKS.values()], rows)
 
 
-def privacy(folder):
+def disclosure(folder):
     def row(name, min_count):
         twin, found = compared_twin(files_of(folder, name), min_count)
         summary, judged = found.summary()["unique_skill_sets"], found.statistics.values()
@@ -67,33 +61,6 @@ def privacy(folder):
 
     header = "Network", "`--min-count`", "Skills kept", "Unique skill sets that came back", "Close statistics"
     print_table(header, (row(name, least) for name in REAL_NETWORKS for least in MIN_COUNTS))
-
-
-def speed(folder):
-    def run(*arguments):
-        began = time.perf_counter()
-        output, peak = run_with_peak([sys.executable, "-m", "epa", *map(str, arguments), "--json"])
-        return json.loads(output), time.perf_counter() - began, peak
-
-    def rows(scratch):
-        for name, factors in SIZES.items():
-            (graph, people), profile = files_of(folder, name), f"{scratch}/{name}.json"
-            real = run("profile", "--graph", graph, "--people", people, "--drop-unmatched", "--out", profile)[
-                0
-            ]
-            for factor in factors:
-                nodes, out = round(factor * real["nodes"]), f"{scratch}/{name}-{factor}"
-                limit = LIMITED.get(factor, ())
-                facts, seconds, peak = run(
-                    "generate", "--like", profile, "--nodes", nodes, "--out", out, *limit
-                )
-                sizes = f"{nodes:,}", f"{facts['edges']:,}", shown(facts["delta"])
-                per_edge = "Cut short" if limit else f"{1e6 * seconds / facts['edges']:.0f} µs"
-                yield REAL_NETWORKS[name], *sizes, f"{seconds:.0f} s", per_edge, gigabytes(peak)
-
-    with tempfile.TemporaryDirectory() as scratch:
-        run("generate", "--like", "deezer", "--nodes", 200, "--out", f"{scratch}/compiled")
-        print_table(["Twin of", "Nodes", "Edges", "Delta", "Time", "An edge", "Peak memory"], rows(scratch))
 
 
 def draw(axes, title, graph, held, commonest):
@@ -127,7 +94,6 @@ def picture(folder):
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    # Speed comes first, since a child's peak memory starts from its parent's size.
-    for job in speed, fidelity, privacy, picture:
+    for job in fidelity, disclosure, picture:
         if job.__name__ in sys.argv[2:] or not sys.argv[2:]:
             job(sys.argv[1])
