@@ -38,6 +38,8 @@ def require_answers(profile: Measured) -> None:
     for step in (step for statistic in STATISTICS for step in statistic.queries(profile)):
         if isinstance(step, Setting):
             require_number(step.name, profile.settings.get(step.name), step.low, step.high, whole=True)
+        elif step.name not in profile:  # it may be older than the query; a statistic that needs it says so
+            continue
         elif not (np.abs(profile.shaped(step.name, np.shape(step.answer(blank, profile)))) < MAX_COUNT).all():
             raise InputError(f"{step.name} has an entry that is no count with noise")
         else:

@@ -71,12 +71,15 @@ class Measured:
         return name in self.measurements
 
     def __getitem__(self, name: str) -> Floats:
-        if name not in self:
-            raise InputError(f"it has no {name}")
-        return self.measurements[name].values
+        return self._measurement(name).values
 
     def noise(self, name: str) -> float:
-        return self.measurements[name].noise
+        return self._measurement(name).noise
+
+    def _measurement(self, name: str) -> Measurement:
+        if name not in self:
+            raise InputError(f"it has no {name}")
+        return self.measurements[name]
 
     def shaped(self, name: str, shape: tuple[int | None, ...]) -> Floats:
         """Return a measurement that must have this shape. None stands for any length but 0."""
