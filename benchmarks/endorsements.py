@@ -3,10 +3,11 @@
     python benchmarks/endorsements.py FOLDER [fidelity] [speed] [memory]
 
 FOLDER has real tables, which are not shipped: X-endorsements.csv.gz, and X-edges.csv.gz if there are other
-edges. The first in alphabetical order with over a thousand people is scaled up for speed and memory.
+edges. The first in alphabetical order with over a thousand people is scaled up for memory.
 """
 
 import logging
+import os
 import sys
 import tempfile
 import time
@@ -24,8 +25,8 @@ import epa
 PAIR = ["endorser", "endorsee"]
 SKILLS = 60
 SEEDS = 1, 2, 3
-SIZES = 1, 10, 40  # times the real size
-LARGEST = 1_000_000  # nodes
+SIZES = 1, 10  # times the real size
+LARGE = 100_000, 1_000_000  # nodes
 
 
 @cache
@@ -61,15 +62,11 @@ def fidelity(folder):
     holdings = rows[["endorsee", "skill"]].set_axis(["node", "skill"], axis=1)
     others = epa.compare(twins[0], graph, holdings).statistics
     table = (
-        (
-            first.label,
-            "yes" if first.fitted else "no",
-            *(cell([one[name] for one in seeds]) for seeds in found),
-        )
+        (first.label, *(cell([one[name] for one in seeds]) for seeds in found))
         for name, first in found[0][0].items()
         if name not in others
     )
-    print_table(["Statistic", "Fitted", *real_networks(folder)], table)
+    print_table(["Statistic", *real_networks(folder)], table)
 
 
 def cpu_seconds(profile, nodes):
@@ -84,12 +81,11 @@ def speed_rows(folder):
         plain = epa.profile(graph, rows[["endorsee", "skill"]].set_axis(["node", "skill"], axis=1))
         cpu_seconds(dated, dated.nodes)  # loads the compiled code
         for size in SIZES:
-            if graph.size() * size < 1_000_000:
-                without = cpu_seconds(plain, size * dated.nodes)[0]
-                seconds, twin = cpu_seconds(dated, size * dated.nodes)
-                counts = twin.graph.n_nodes, twin.graph.n_edges, len(twin.arcs.skill)
-                figures = f"{without:.1f}", f"{seconds:.1f}", f"{seconds / without:.2f}"
-                yield name, *(f"{count:,}" for count in counts), *figures
+            without = cpu_seconds(plain, size * dated.nodes)[0]
+            seconds, twin = cpu_seconds(dated, size * dated.nodes)
+            counts = twin.graph.n_nodes, twin.graph.n_edges, len(twin.arcs.skill)
+            figures = f"{without:.1f}", f"{seconds:.1f}", f"{seconds / without:.2f}"
+            yield name, *(f"{count:,}" for count in counts), *figures
 
 
 def speed(folder):
@@ -97,17 +93,23 @@ def speed(folder):
     print_table(header, speed_rows(folder))
 
 
+def memory_rows(folder):
+    profiles = (epa.profile(*files) for files in real_networks(folder).values())
+    profile = next(profile for profile in profiles if profile.nodes > 1000)
+    for nodes in LARGE:
+        with tempfile.TemporaryDirectory() as scratch:
+            profile.save(path := Path(scratch, "profile.json"))
+            options = "--like", path, "--nodes", nodes, "--seed", 1, "--out", Path(scratch, "twin"), "--json"
+            began = os.times().children_user
+            _, peak = run_with_peak([sys.executable, "-m", "epa", "generate", *map(str, options)])
+            seconds, twin = os.times().children_user - began, epa.load(Path(scratch, "twin"))
+        counts = nodes, twin.graph.n_edges, len(twin.arcs.skill)
+        yield *(f"{count:,}" for count in counts), f"{seconds:.0f}", gigabytes(peak)
+
+
 def memory(folder):
-    profiles = {name: epa.profile(*files) for name, files in real_networks(folder).items()}
-    name = next(name for name, profile in profiles.items() if profile.nodes > 1000)
-    with tempfile.TemporaryDirectory() as scratch:
-        profiles[name].save(path := Path(scratch, "profile.json"))
-        options = "--like", path, "--nodes", LARGEST, "--seed", 1, "--out", Path(scratch, "twin")
-        began = time.perf_counter()
-        peak = run_with_peak([sys.executable, "-m", "epa", "generate", *map(str, options)])[1]
-        seconds, twin = time.perf_counter() - began, epa.load(Path(scratch, "twin"))
-    sizes = f"{LARGEST:,} nodes, {twin.graph.n_edges:,} edges and {len(twin.arcs.skill):,} endorsements"
-    print(f"\nLike {name}, {sizes} take {seconds:.0f} s and {gigabytes(peak)}, files and report included.")
+    """Time the whole command, with its files and report."""
+    print_table(["Nodes", "Edges", "Endorsements", "CPU, s", "Peak"], memory_rows(folder))
 
 
 if __name__ == "__main__":
