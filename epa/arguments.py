@@ -7,14 +7,11 @@ such a number either.
 import functools
 from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
-
-if TYPE_CHECKING:
-    from _typeshed import DataclassInstance
+from typing import Any, ParamSpec, TypeVar, cast
 
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
-Fields = TypeVar("Fields", bound="DataclassInstance")
+Fields = TypeVar("Fields")
 
 _PYTHON_TYPES = {"b": bool, "i": int, "u": int, "f": float}  # by the kind of a NumPy dtype
 
@@ -41,13 +38,14 @@ def with_plain_numbers(function: Callable[Parameters, Returned]) -> Callable[Par
 
 def with_plain_fields(parameters: Fields) -> Fields:
     """Return a dataclass, or a copy of it in which the NumPy numbers that a user gave are Python's."""
-    given = ((field, getattr(parameters, field.name)) for field in fields(parameters) if field.init)
+    instance: Any = parameters
+    given = ((field, getattr(instance, field.name)) for field in fields(instance) if field.init)
     converted = {
         field.name: number
         for field, value in given
         if value is not field.default and (number := _plain_number(value)) is not value
     }
-    return replace(parameters, **converted) if converted else parameters
+    return cast(Fields, replace(instance, **converted)) if converted else parameters
 
 
 def _plain_number(value: Any) -> Any:

@@ -70,5 +70,5 @@ def test_links_lead_somewhere(name):
 
 def test_every_flag_has_the_help_that_the_command_reference_shows():
     commands = typer.main.get_command(app).commands
-    bare = [(name, one.opts[0]) for name in commands for one in commands[name].params if not one.help]
-    assert bare == []
+    parameters = [(name, one) for name in commands for one in commands[name].params]
+    assert [(name, one.opts[0]) for name, one in parameters if one.opts[0][0] == "-" and not one.help] == []

@@ -37,10 +37,10 @@ def with_flags(*groups: Flags) -> Callable[[Command], Command]:
     return decorate
 
 
-def split_names(lists: str | list[str] | None) -> list[str] | None:
+def split_names(lists: str | list[str] | None) -> list[str]:
     """Split at commas, as a line of CSV."""
     if not lists:
-        return None
+        return []  # Typer 0.16 fails on None from the callback of a repeatable flag
     lines = [line for text in ([lists] if isinstance(lists, str) else lists) for line in text.splitlines()]
     return [name for row in csv.reader(lines, skipinitialspace=True) for name in row if name]
 

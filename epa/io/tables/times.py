@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ _TITLE = re.compile(
     "(created|endorsed)(at|on)"
 )
 _NO_TIME = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "?", "\\n"}
+_OFFSET = re.compile(r"\d[T ][\d:., ]+[-+]\d")  # as in 2024-01-31T09:30+01:00
 _DATE_IN_DIGITS = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")  # 20240131
 _DATE_OR_TIME = re.compile(  # how one starts: 2024-01-31, 1/31/24, 9:30, 31 Jan 2024, Wed Jan 31
     r"(?i)\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}(?![\d.-])|\d\d?:\d\d|"
@@ -103,7 +105,7 @@ def _dates(table: Table, column: int, texts: list[str], time_format: str | None)
     if time_format is not None:
         return _seconds(texts, time_format)
     if re.match(r"\d{4}\D", texts[0]):  # after a year comes the month
-        return _seconds([text.removesuffix(" UTC") for text in texts], "ISO8601")
+        return _iso_seconds([text.removesuffix(" UTC") for text in texts])
     with warnings.catch_warnings(action="ignore"):  # pandas warns when a date contradicts `dayfirst`
         sample = re.sub(r"(?i)\d+(:[\d:]+ ?)[AP]M", r"9\1AM", texts[0])  # pandas knows only 1 to 11 AM
         formats = {guess_datetime_format(sample, dayfirst=first) for first in (True, False)}
@@ -115,6 +117,15 @@ def _dates(table: Table, column: int, texts: list[str], time_format: str | None)
         raise ask_for_value(place, "the day or the month may come first", "time_format", meanings)
     unread = np.full(len(texts), np.nan)
     return min(readings.values(), key=lambda seconds: int(np.isnan(seconds).sum()), default=unread)
+
+
+def _iso_seconds(texts: list[str]) -> Floats:
+    """Read those with an offset apart, or pandas 2 would give a time without one that of the time before."""
+    has_offset = np.array([bool(_OFFSET.search(text)) for text in texts])
+    seconds = np.empty(len(texts))
+    for chosen in has_offset, ~has_offset:
+        seconds[chosen] = _seconds(list(compress(texts, chosen)), "ISO8601")
+    return seconds
 
 
 def _seconds(texts: list[str], time_format: str) -> Floats:
