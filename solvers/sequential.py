@@ -25,8 +25,8 @@ _MOST_EVALUATIONS = 1_000_000_000  # in it: about 15 s
 class Sequential(Solver):
     """For tens of skills on few people: fits one skill at a time to those before it, by tabu search.
 
-    Under a limit, one pass over the skills fills the limit. Past 300 skills, or without room for one pass,
-    it runs `Annealing` instead.
+    Under a limit, one pass over the skills fills the limit. Past 300 skills or 12,000 people, or without
+    room for one pass, it runs `Annealing` instead.
 
     Parameters
     ----------
@@ -59,8 +59,10 @@ class Sequential(Solver):
         return {"ridge": FloatDistribution(0.03, 30, log=True)}
 
     def search(self, problem: Problem, run: Run) -> Holdings:
-        least = evaluations_per_pass(len(problem.endorsable), problem.n_skills)
-        if not suits_sequence(problem.n_skills) or Effort.left_in(run).expected_evaluations < least:
+        size = len(problem.endorsable), problem.n_skills
+        if not suits_sequence(*size) or Effort.left_in(run).expected_evaluations < evaluations_per_pass(
+            *size
+        ):
             return run.delegate(Annealing(), run.start)
         plan, best = planned_state(problem, run)
         while not run.done and not plan.is_met_by(best.progress.best):

@@ -50,7 +50,7 @@ _FIRST_BIFURCATION_STEPS = 4000
 _FIRST_BIFURCATION_SHARE = 1 / 8  # of what the run has left, if that is less
 
 # Shares before a stage's first turn. A large one brings a long first turn forward.
-_SHARE_OF_SEQUENCE, _SHARE_OF_BIFURCATION = 16.0, 4.0
+_SHARE_OF_ANNEALING, _SHARE_OF_SEQUENCE, _SHARE_OF_BIFURCATION = 64.0, 32.0, 4.0
 _SHARE_OF_PLAN = 1 / 4  # it has just had a turn, in `begin`
 
 
@@ -113,7 +113,7 @@ class Stages:
 
     def _stages_from_best_rows(self) -> list[Stage]:
         first = self._patience
-        stages = [Stage("annealing", self.anneal, first, follows_schedule=True)]
+        stages = [Stage("annealing", self.anneal, first, follows_schedule=True, share=_SHARE_OF_ANNEALING)]
         if self.problem.n_skills >= _FEWEST_SKILLS_TO_SWEEP:
             least = self._sweeps * evaluations_per_sweep(self.plan.totals, self.people)
             stages.append(Stage("sweeps", self.sweep_once, max(first, 2 * least), follows_schedule=True))
@@ -131,7 +131,7 @@ class Stages:
     def _stages_from_scratch(self) -> list[Stage]:
         people, skills, first, stages = self.people, self.problem.n_skills, self._patience, []
         scheduled = partial(Stage, follows_schedule=True)
-        if suits_sequence(skills):
+        if suits_sequence(people, skills):
             length = max(first, evaluations_per_pass(people, skills))
             stages.append(scheduled("sequential", self.build_in_sequence, length, share=_SHARE_OF_SEQUENCE))
         if suits_relaxation(people, skills):

@@ -22,14 +22,15 @@ from .one_skill import Equations, best_holders, evaluations_to_begin
 
 RIDGE = 1.0  # times the mean variance of a skill
 _MOST_PEOPLE = 4000  # who may change. That is choice enough, so any others stay as they are
+_LEAST_SHARE_CHANGED = 1 / 3  # of the people; fewer cannot make up for the errors of the rest
 _MOST_SKILLS = 300  # the tables of a pass take O(people × k³)
 # How much the order of the skills heeds their freedom: in the first pass, and at random in later ones.
 _FIRST_POWER, _LATER_POWERS = 0.75, (0.25, 2.5)
 _LEAST_VARIANCE = 0.05  # is added along every combination of skills, so that none seems fixed by the others
 
 
-def suits_sequence(skills: int) -> bool:
-    return skills <= _MOST_SKILLS
+def suits_sequence(people: int, skills: int) -> bool:
+    return people * _LEAST_SHARE_CHANGED <= _MOST_PEOPLE and skills <= _MOST_SKILLS
 
 
 def evaluations_per_pass(people: int, skills: int) -> int:

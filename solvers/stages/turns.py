@@ -23,6 +23,7 @@ _LONGEST_TURN = 1e15  # evaluations
 _SHARE_KEPT = 1 / 4  # after a turn without a gain
 _LEAST_SHARE = 1 / 16  # no stage is dropped, since a longer turn may yet gain
 _LEAST_RISKED, _MOST_RISKED = 1 / 2, 4.0  # the share of an all-or-nothing stage
+_CLEAR_WIN = 0.7  # a stage with a schedule that gets this share of another's delta is unlikely to be beaten
 _TURNS_LEFT = 8  # once the run has room for fewer of the leader's turns, the leader takes its last
 _LONGEST_FIRST_TURN = 1 / 2  # of what is left, for a stage that has had no turn by then
 
@@ -73,6 +74,10 @@ class Turns:
         stage.spent += max(seconds if self._is_timed else evaluations, self._cost(stage) / 2)
         needed = _GAIN_WITH_SCHEDULE if stage.follows_schedule else _GAIN_WITHOUT
         gained = run.best < (1 - needed) * before
+        if self._won_clearly(stage, before):
+            for other in self._stages:
+                if other.follows_schedule and not other.spent:
+                    other.share = _LEAST_SHARE
         if gained and not stage.all_or_nothing:
             self._leader, stage.share, self._risked = stage, 1.0, _LEAST_RISKED
         elif stage is self._leader:
@@ -82,10 +87,15 @@ class Turns:
         growth = _GROWTH_AFTER_GAIN if gained else _GROWTH_OTHERWISE
         stage.evaluations = min(growth * stage.evaluations, _LONGEST_TURN)
 
-    def _is_untried_rival(self, stage: Stage, left: Effort) -> bool:
-        return (
-            stage.follows_schedule and not stage.spent and self._fits(stage, left.times(_LONGEST_FIRST_TURN))
+    def _won_clearly(self, stage: Stage, before: float) -> bool:
+        has_rival = any(
+            other.follows_schedule and other.spent for other in self._stages if other is not stage
         )
+        return stage.follows_schedule and has_rival and self._run.best < _CLEAR_WIN * before
+
+    def _is_untried_rival(self, stage: Stage, left: Effort) -> bool:
+        is_untried = stage.follows_schedule and not stage.spent and stage.share > _LEAST_SHARE
+        return is_untried and self._fits(stage, left.times(_LONGEST_FIRST_TURN))
 
     def _due_at(self, stage: Stage) -> float:
         share = self._risked if stage.all_or_nothing else stage.share

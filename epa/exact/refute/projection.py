@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 from scipy import optimize
+from threadpoolctl import threadpool_limits
 
 from epa.arrays import Floats, Holdings, Ints
 from epa.exact.budget import Budget
@@ -39,7 +40,8 @@ def refutation_by_projection(question: Question, budget: Budget) -> Iterator[Ref
     fit.add(rng.random((size**2 // 2 + 1, size)) < fit.shares)
     for rounds_left in reversed(range(_ROUNDS)):
         budget.check()
-        residual, factors, offset = fit.improve()
+        with threadpool_limits(1):  # on such small matrices, threads mostly wait for each other
+            residual, factors, offset = fit.improve()
         if residual < _ZERO_RESIDUAL:
             return
         starts = np.vstack([fit.sets[-_KEPT_STARTS:], rng.random((_FRESH_STARTS, size)) < fit.shares])

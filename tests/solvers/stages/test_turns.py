@@ -18,7 +18,7 @@ def turns_taken(**stages):
                 turns[name].append(spent := max(1, int(effort.evaluations)))
                 run.spend(spent, delta_after(spent))
 
-            return Stage(name, work, 1000, **options)
+            return Stage(name, work, **{"evaluations": 1000} | options)
 
         run.spend(1, 1.0)
         schedule = Turns([stage(name, *rest) for name, rest in stages.items()], run)
@@ -55,3 +55,12 @@ def test_an_all_or_nothing_stage_gets_most_once_the_leader_stops_gaining():
         leader=(lambda n: 0.5, {"follows_schedule": True}), risky=(lambda n: 1, {"all_or_nothing": True})
     )
     assert sum(turns["risky"]) > 0.7 * BUDGET
+
+
+def test_after_a_clear_win_a_slow_stage_is_spared_its_turn():
+    def turns_of_slow(second):
+        cooling = {"follows_schedule": True}
+        stages = {"first": (lambda n: 0.9, cooling), "second": (lambda n: second, cooling)}
+        return turns_taken(**stages, slow=(lambda n: 1, cooling | {"evaluations": BUDGET / 8}))["slow"]
+
+    assert turns_of_slow(0.8) and not turns_of_slow(0.5)
