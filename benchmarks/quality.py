@@ -16,9 +16,10 @@ from cases import planted, print_table, real, shown, size_of, tagged, two_digits
 
 import epa
 
-SEEDS = range(5)
+SEEDS = range(3)
 LIMIT = epa.Stop(time_limit=30)
 ONE_SECOND = epa.Stop(time_limit=1, threshold=0, stall=math.inf)
+RIVALS = "local-search", "annealing", "tabu", "lagrangian", "sequential", "auto"
 
 
 def runs(problem, solver, stop=None, seeds=SEEDS):
@@ -31,49 +32,30 @@ def delta_and_time(results):
 
 
 def quality_row(title, problem):
-    found = runs(problem, "auto", LIMIT)
-    others = [delta_and_time(runs(problem, solver)) for solver in ("copula", "local-search")]
+    found, paper = runs(problem, "auto", LIMIT), runs(problem, "local-search")
+    cells = map(delta_and_time, (runs(problem, "copula"), paper, found))
     worst, bound = max(one.delta for one in found), found[0].lower_bound
-    return title, size_of(problem), *others, delta_and_time(found), shown(worst), shown(bound)
+    return title, size_of(problem), *cells, shown(worst), shown(bound), speed_up(problem, paper)
+
+
+def speed_up(problem, slow):
+    """Time `auto` to the delta at which each of the results `slow` ended, with the same seed."""
+    fast = [epa.solve(problem, stop=epa.Stop(threshold=one.delta), seed=one.seed) for one in slow]
+    assert all(mine.delta <= theirs.delta for mine, theirs in zip(fast, slow, strict=True))
+    theirs, mine = (median(one.seconds for one in results) for results in (slow, fast))
+    return f"{two_digits(theirs / mine)}×"
 
 
 def equal_time_row(title, problem):
-    solvers = "copula", "local-search", "annealing", "tabu", "auto"
-    return title, *(shown(median(one.delta for one in runs(problem, name, ONE_SECOND))) for name in solvers)
+    return title, *(shown(epa.solve(problem, name, stop=ONE_SECOND).delta) for name in RIVALS)
 
 
-def race_row(title, problem):
-    """Time `auto` to the delta at which `local-search` ends with the same seed."""
-    slow = runs(problem, "local-search", seeds=range(3 if problem.n_nodes < 100_000 else 1))
-    fast = [
-        epa.solve(problem, stop=epa.Stop(threshold=one.delta, time_limit=120), seed=one.seed) for one in slow
-    ]
-    assert all(mine.delta <= theirs.delta for mine, theirs in zip(fast, slow, strict=True))
-    theirs, mine = (median(one.seconds for one in results) for results in (slow, fast))
-    return (
-        title,
-        size_of(problem),
-        delta_and_time(slow),
-        f"{two_digits(mine)} s",
-        f"{two_digits(theirs / mine)}×",
-    )
-
-
-def many_skills_row(title, problem, goal):
-    def seconds_to_goal(threads):
-        result = epa.solve(problem, stop=epa.Stop(threshold=goal, time_limit=60), threads=threads)
-        return f"{two_digits(result.seconds)} s" if result.delta <= goal else "not in 60 s"
-
-    minute = delta_and_time(runs(problem, "auto", epa.Stop(time_limit=60), seeds=[0]))
-    return title, size_of(problem), shown(goal), seconds_to_goal(1), seconds_to_goal(2), minute
+def many_skills_row(title, problem):
+    return title, size_of(problem), delta_and_time(runs(problem, "auto", epa.Stop(time_limit=30), seeds=[0]))
 
 
 def many_skills(folder):
-    cases = [(title, problem, 1e-4 if title == "CAL500" else 1e-5) for title, problem in tagged(folder)]
-    cases.append(("Clustered", planted(10_000, 200, (0.01, 0.3), clusters=25), 1e-7))
-    cases.append(("Many sparse skills", planted(100_000, 1000, (0.001, 0.02), clusters=125), 5e-7))
-    header = "Target", "Nodes × skills", "Goal", "One thread", "Two threads", "With a limit of 60 s"
-    print_table(header, (many_skills_row(*case) for case in cases))
+    print_table(("Target", "Nodes × skills", "`auto`"), (many_skills_row(*case) for case in tagged(folder)))
 
 
 def main(folder):
@@ -86,27 +68,14 @@ def main(folder):
         "Dataviz, rounded to 0.01": unweighted(survey.graph, np.round(survey.target, 2)),
         "Stack Overflow, resized": unweighted(example.graph, data["Stack Overflow"].target),
     }
-    for solver in "auto", "copula", "local-search", "annealing", "tabu":  # loads the compiled code
-        epa.solve(dense["Dense, 20 skills"], solver, stop=epa.Stop(evaluations=10**6))
+    for solver in "copula", *RIVALS:  # loads the compiled code
+        epa.solve(dense["Dense, 50 skills"], solver, stop=epa.Stop(evaluations=2 * 10**7))
 
-    header = (
-        "Target",
-        "Nodes × skills",
-        "`copula`",
-        "`local-search`",
-        "`auto`",
-        "Its worst seed",
-        "Lower bound",
-    )
-    print_table(header, (quality_row(*case) for case in (realisable | unrealisable).items()))
-    header = "Target", "`copula`", "`local-search`", "`annealing`", "`tabu`", "`auto`"
+    header = "`copula`", "`local-search`", "`auto`", "Its worst seed", "Lower bound", "Sooner by"
+    rows = (quality_row(*case) for case in (realisable | unrealisable).items())
+    print_table(("Target", "Nodes × skills", *header), rows)
+    header = "Target", *(f"`{name}`" for name in RIVALS)
     print_table(header, (equal_time_row(*case) for case in realisable.items()))
-    large = {
-        "Clustered, large": planted(100_000, 100, (0.01, 0.3), clusters=12),
-        "Many sparse skills": planted(100_000, 1000, (0.001, 0.02), clusters=125),
-    }
-    header = "Target", "Nodes × skills", "`local-search` ends at", "`auto` gets there in", "Ratio"
-    print_table(header, (race_row(*case) for case in (realisable | large).items()))
 
 
 if __name__ == "__main__":

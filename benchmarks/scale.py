@@ -1,4 +1,7 @@
-"""Print the tables of docs/performance.md on the whole job at scale, on time limits and on threads."""
+"""Print the tables of docs/performance.md on the whole job at scale, on time limits and on threads.
+
+python benchmarks/scale.py [jobs] [limits] [threads]
+"""
 
 import json
 import multiprocessing
@@ -19,6 +22,7 @@ CASES = [
     (1_000_000, 100, (0.01, 0.3), 12),
     (100_000, 1000, (0.001, 0.02), 125),
 ]
+SOLVERS = "auto", "annealing", "sequential", "local-search"
 
 
 def write_target(case, path):
@@ -45,12 +49,11 @@ def job_row(case):
 
 def limit_row(problem):
     def overrun(solver):
-        limits = 0.1, 0.3, 0.5, 1, 2
+        limits = 0.1, 0.5, 2
         stops = [epa.Stop(time_limit=limit, threshold=0, stall=float("inf")) for limit in limits]
         return max(epa.solve(problem, solver, stop=stop).seconds - stop.time_limit for stop in stops)
 
-    solvers = "auto", "annealing", "tabu", "local-search", "greedy", "late-acceptance"
-    return size_of(problem), *(f"{max(0, overrun(solver)):.2f} s" for solver in solvers)
+    return size_of(problem), *(f"{max(0, overrun(solver)):.2f} s" for solver in SOLVERS)
 
 
 def thread_row(problem):
@@ -62,22 +65,27 @@ def thread_row(problem):
     return size_of(problem), f"{one.seconds:.2f} s", f"{two.seconds:.2f} s"
 
 
-def main():
+def jobs():
     job_row((1000, 100, (0.01, 0.3), 12))  # compiles
     header = "Nodes × skills", "Endorsements", "Delta", "Search", "Whole command", "Peak memory"
     print_table(header, map(job_row, CASES))
-    problems = [planted(*case) for case in CASES]
-    header = (
-        "Nodes × skills",
-        "`auto`",
-        "`annealing`",
-        "`tabu`",
-        "`local-search`",
-        "`greedy`",
-        "`late-acceptance`",
+
+
+def limits():
+    header = "Nodes × skills", *(f"`{solver}`" for solver in SOLVERS)
+    print_table(header, (limit_row(planted(*case)) for case in CASES))
+
+
+def threads():
+    print_table(
+        ("Nodes × skills", "One thread", "Two threads"), (thread_row(planted(*case)) for case in CASES)
     )
-    print_table(header, map(limit_row, problems))
-    print_table(("Nodes × skills", "One thread", "Two threads"), map(thread_row, problems))
+
+
+def main():
+    tables = {table.__name__: table for table in (jobs, limits, threads)}
+    for name in sys.argv[1:] or tables:
+        tables[name]()
 
 
 if __name__ == "__main__":
