@@ -43,7 +43,8 @@ def test_it_refutes_just_the_counts_that_fractions_of_people_cannot_have(skills,
 
 
 def test_a_refutation_within_a_tolerance_is_true():
-    assert len(refuted_soundly(refutation, (tolerant_question(seed, 3, 4) for seed in range(60)))) > 5
+    # Where bounds alone contradict each other, it depends on the version of HiGHS whether the dual is of use.
+    assert len(refuted_soundly(refutation, (tolerant_question(seed, 3, 4) for seed in range(180)))) > 5
 
 
 def test_a_tolerance_that_is_too_small_does_not_save_a_pattern():
