@@ -5,20 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from epa.arrays import Floats, Ints
+from epa.arrays import Floats
 from epa.errors import InputError
 from epa.model.pattern import counts_of, pattern_of
-from epa.twins.histogram import apportion, require_sum
-from epa.twins.noise.denoising import chances_with_margins, shrunk, unfolded
+from epa.twins.histogram import require_sum
 from epa.twins.noise.queries import PerUnit, Query, holder_weights, pair_weights, scaled_rows
+from epa.twins.noise.skill_counts import denoise_skills
 from epa.twins.observed import Grouped, Observed
 from epa.twins.profile import Measured, withheld
 from epa.twins.statistics.base import Counts, Statistic, Steps
 from epa.twins.statistics.rows import Basis, Row
-from epa.twins.targets import Estimate, Targets, WeightedPairs
-
-_FAMILY_ROUNDS = 4  # of filling in the diagonal, which is not measured
-_RARE = 20  # in deviations of the noise: skills with fewer holders have little say in the families
+from epa.twins.targets import Estimate, Targets
 
 
 class Pattern(Statistic[Floats]):
@@ -34,9 +31,11 @@ class Pattern(Statistic[Floats]):
 
     def queries(self, public: Measured) -> Steps:
         if public.skills:
-            yield Query("holders", "Holders of each skill", _holders, _holders_bound, partial(_share, 1.2))
+            yield Query(
+                "holders", "Holders of each skill", _holders, _holders_bound, partial(_share, 1.2, 1.0)
+            )
         if len(public.skills) > 1:
-            yield Query("pairs", "Pairs of skills", _pairs, _pairs_bound, partial(_share, 4.0))
+            yield Query("pairs", "Pairs of skills", _pairs, _pairs_bound, partial(_share, 0.8, 2.0))
 
     def denoise(self, profile: Measured, targets: Targets) -> None:
         layout, people = targets.layout, targets.people
@@ -47,7 +46,7 @@ class Pattern(Statistic[Floats]):
         ):
             people.put(run, run, Estimate(np.diag(sizes), np.zeros((len(sizes),) * 2)))
         if profile.skills:
-            _denoise_skills(profile, targets)
+            denoise_skills(profile, targets)
 
     def describe(self, network: Observed, basis: Basis) -> Floats | None:
         return pattern_of(counts_of(network.held), network.nodes) if basis.skills else None
@@ -90,9 +89,9 @@ def _require_possible(profile: Measured, targets: Targets, people: Floats) -> No
         profile.require_margins("people", people[:, groups], sizes)
 
 
-def _share(per_skill: float, released: Measured) -> PerUnit:
+def _share(factor: float, power: float, released: Measured) -> PerUnit:
     """The more skills a person has, the more noise these counts get, and the more of the budget they need."""
-    return PerUnit(0, per_skill * min(released.settings.get("skill_cap", 10), 25) ** 1.5 / 4)
+    return PerUnit(0, factor * min(released.settings.get("skill_cap", 10), 15) ** power)
 
 
 def _holders(network: Observed, released: Measured) -> Floats:
@@ -115,56 +114,3 @@ def _pairs(network: Observed, released: Measured) -> Floats:
 def _pairs_bound(released: Measured) -> PerUnit:
     cap = released.settings["skill_cap"]
     return PerUnit(0, (cap * (cap - 1)) ** 0.5)
-
-
-def _denoise_skills(profile: Measured, targets: Targets) -> None:
-    """Shrink towards what the skills' frequencies and the sizes of people's sets would give by chance."""
-    count, run = len(profile.skills), targets.layout.skills
-    sizes, people = np.unique(targets.skills_per_person.values(profile.nodes), return_counts=True)
-    noisy, noise = profile["holders"], profile.noise("holders")
-    weighted = shrunk(noisy, noise, np.full(count, max(noisy.mean(), noise / count)), 1.5)
-    chances = chances_with_margins(people, weighted.values * (people @ sizes) / weighted.values.sum(), sizes)
-    mean_weight = (
-        (people * holder_weights(sizes, profile.settings["skill_cap"])) @ chances / (people @ chances)
-    )
-    holders = apportion(weighted.values / mean_weight, int(people @ sizes)).clip(0, people[sizes > 0].sum())
-    chances = chances_with_margins(people, holders.astype(float), sizes)
-    targets.tables["holders_by_size"] = by_size = np.zeros((count + 1, count))
-    by_size[sizes] = people[:, None] * chances
-
-    # A set has a fixed size, so its pairs are a little fewer than independent draws would give.
-    fixed = sizes * (sizes - 1) / np.maximum(chances.sum(axis=1) ** 2 - (chances**2).sum(axis=1), 1e-9)
-    weights = pair_weights(np.arange(count + 1), profile.settings["skill_cap"])
-    plain, expected = (chances.T * (people * fixed * scale) @ chances for scale in (1, weights[sizes]))
-    pairs = Estimate(expected, np.full_like(expected, np.inf))
-    if "pairs" in profile:
-        pairs = _shrunk_pairs(profile["pairs"], profile.noise("pairs"), expected, holders)
-    gain = (plain + 1e-9) / (expected + 1e-9)
-    both = np.minimum(pairs.values * gain, np.minimum.outer(holders, holders))
-    pairs = Estimate(both / gain, pairs.variance)
-    counts = pairs.times(gain)
-    np.fill_diagonal(counts.values, holders)
-    np.fill_diagonal(counts.variance, weighted.variance)
-    targets.people.put(run, run, counts)
-    table = Estimate.unknown(count, count + sum(column.size for column in profile.columns))
-    table.values[:, run], table.variance[:, run] = pairs
-    targets.weighted_pairs = WeightedPairs(table, weights)
-
-
-def _shrunk_pairs(noisy: Floats, noise: float, expected: Floats, holders: Ints) -> Estimate:
-    """Skills come in families, so average two estimates: towards chance, and towards the main families."""
-    count, upper = len(holders), np.triu_indices(len(holders), 1)
-    first = shrunk(noisy, noise, expected[upper])
-    scale = np.sqrt(np.outer(*[holders + _RARE * noise] * 2))
-    excess = (unfolded(noisy, count, 1) - expected) / scale
-    # What noise alone would give is taken off each family's strength (after Gavish and Donoho, 2017).
-    pure_noise = unfolded(np.random.default_rng(0).normal(0, noise, len(noisy)), count, 1) / scale
-    families, floor = np.zeros_like(excess), np.abs(np.linalg.eigvalsh(pure_noise)).max()
-    for _ in range(_FAMILY_ROUNDS):
-        np.fill_diagonal(excess, np.diagonal(families))
-        strengths, members = np.linalg.eigh(excess)
-        families = members * np.sign(strengths) * np.sqrt(np.maximum(strengths**2 - floor**2, 0)) @ members.T
-    second = shrunk(noisy, noise, np.maximum(expected + families * scale, expected / 3)[upper], 0.4)
-    return Estimate(
-        *(unfolded((one + other) / 2, count, 1) for one, other in zip(first, second, strict=True))
-    )

@@ -14,8 +14,8 @@ from epa.twins.statistics.base import Counts, Statistic, Steps
 from epa.twins.statistics.rows import Basis, Plot, Row, ks_distance, tails_apart
 from epa.twins.targets import Targets
 
-# The share of the people with skills who count in full. A lower cap means less noise, and more bias.
-_IN_FULL = 0.97
+# The share of the people with skills who are above the cap. A lower cap means less noise, and more bias.
+_LEAST_CAPPED, _MOST_CAPPED = 0.02, 0.4
 
 
 class SetSizes(Statistic[Ints]):
@@ -83,6 +83,7 @@ def _smoothed(released: Measured) -> Floats:
 
 def _cap(released: Measured) -> float:
     running = np.cumsum(_smoothed(released))
-    # A tail that the noise alone could give is no reason for a higher cap.
-    above = max((1 - _IN_FULL) * running[-1], released.noise("set_sizes") * len(running) ** 0.5)
+    # The more noise there is, and the more skills it falls on, the more bias is worth its price.
+    above = _LEAST_CAPPED * running[-1] + 1.2 * released.noise("set_sizes") * len(running)
+    above = min(above, _MOST_CAPPED * running[-1])
     return float(np.searchsorted(running, running[-1] - above) + 1)
