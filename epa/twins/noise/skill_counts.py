@@ -33,7 +33,7 @@ def denoise_skills(profile: Measured, targets: Targets) -> None:
     people = np.bincount(targets.skills_per_person.values(profile.nodes), minlength=count + 1)
     noisy, noise = profile["holders"], profile.noise("holders")
     weighted = shrunk(noisy, noise, np.full(count, max(noisy.mean(), noise / count)), 1.5)
-    by_size = _by_chance(people, _whole(weighted.values, people) + 1e-6, cap).by_size + 1e-12
+    by_size = _by_chance(people, _whole(weighted.values, people), cap).by_size + 1e-12
     holders = _whole(
         weighted.values * by_size.sum(axis=0) / (holder_weights(np.arange(count + 1), cap) @ by_size), people
     )
@@ -44,7 +44,7 @@ def denoise_skills(profile: Measured, targets: Targets) -> None:
         doubt = np.minimum(weighted.variance / (weighted.values + 1) ** 2, 1)
         trend, own = _skill_effects(profile, chance.weighted, holders, doubt)
         more_holders = own * doubt / (doubt + _SKILL_SPREAD**2)
-        holders = _whole(holders * np.exp(more_holders), people)
+        holders = _whole(np.exp(more_holders) * holders.astype(float), people)
         chance = _by_chance(people, holders, cap)
         expected = chance.weighted * np.exp(trend[:, None] + trend)
         pairs = _shrunk_pairs(profile["pairs"], profile.noise("pairs"), expected, holders)
@@ -69,7 +69,7 @@ def _whole(shares: Floats, people: Ints) -> Ints:
     return apportion(shares + 1e-12, int(people @ np.arange(len(people)))).clip(0, people[1:].sum())
 
 
-def _by_chance(people: Ints, holders: Ints | Floats, cap: int) -> ByChance:
+def _by_chance(people: Ints, holders: Ints, cap: int) -> ByChance:
     sizes = np.flatnonzero(people)
     chances = chances_with_margins(people[sizes], holders.astype(float), sizes)
     by_size = np.zeros((len(people), len(holders)))

@@ -57,7 +57,7 @@ class Mixing(Statistic[SkillLinks]):
 
     def queries(self, public: Measured) -> Steps:
         if public.skills:
-            yield Query("skill_links", "Links between skills", _skill_links, SENSITIVITY, PerUnit(25, 20))
+            yield Query("skill_links", "Links between skills", _skill_links, SENSITIVITY, PerUnit(38, 20))
 
     def denoise(self, profile: Measured, targets: Targets) -> None:
         if not profile.skills:
