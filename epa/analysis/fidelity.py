@@ -115,7 +115,8 @@ class Fidelity:
             f"Of the {unique:,} skill sets that only one real person has, {returned:,} "
             f"({returned / max(unique, 1):.0%}) are in the synthetic network too. "
         )
-        profile = "" if self.basis.private else f"{NOT_PRIVATE} "
+        by_chance = "Sets also come back by chance, which the profile's guarantee allows. " * bool(returned)
+        profile = by_chance if self.basis.private else f"{NOT_PRIVATE} "
         return (
             f"{sets * bool(unique)}{profile}This comparison is made from the real data, and is not private."
         )

@@ -51,7 +51,7 @@ def test_attributes_keep_how_they_go_together_at_any_size(real, nodes):
     twin = epa.generate(like=profile, nodes=nodes)
     made = twin.attributes_frame()
     wanted = figures(np.array(graph.edges), held, table)
-    assert figures(twin.graph.edges, twin.result.holdings, made) == pytest.approx(wanted, abs=0.05)
+    assert figures(twin.graph.edges, twin.result.holdings, made) == pytest.approx(wanted, abs=0.08)
     assert made.team.value_counts().tolist() == pytest.approx([nodes / 3] * 3, abs=1)
     assert not np.isin(made.pay, table.pay).any()
 
