@@ -1,6 +1,8 @@
 """Write a result folder."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +36,6 @@ def save(network: Endorsed, path: PathLike, *, force: bool, command: Sequence[st
     manifest = manifest_of(network, command)
     with whole_folder(path, force=force, manifest_name=MANIFEST) as folder:
         labels = labels_of(network.graph.names)
-        _write_tables(folder, network, labels)
         if checksums := write_truth(folder, network, labels) | _column_checksums(network, labels):
             manifest["checksums"] = checksums
         if network.profile is not None:
@@ -42,7 +43,12 @@ def save(network: Endorsed, path: PathLike, *, force: bool, command: Sequence[st
 
             (folder / PROFILE_FILE).write_bytes(profile_bytes(network.profile))
         write_manifest(folder, manifest)
-        write_report(folder / "report.html", network, manifest)
+        report = partial(write_report, folder / "report.html", network, manifest)
+        with ThreadPoolExecutor(1) as pool:
+            # The report is drawn beside the tables, if the user allowed a second thread.
+            finish_report = pool.submit(report).result if network.result.threads > 1 else report
+            _write_tables(folder, network, labels)
+            finish_report()
 
 
 def _write_tables(folder: Path, network: Endorsed, labels: Sequence[Hashable]) -> None:

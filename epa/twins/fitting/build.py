@@ -19,7 +19,7 @@ from epa.model.graph import Graph
 from epa.spelling import option
 from epa.twins.degrees import draw_stubs, share_of_arcs_lost
 from epa.twins.fitting.annealing import Annealer
-from epa.twins.fitting.joining import Draft, join_components, join_parts, side_by_side
+from epa.twins.fitting.joining import Draft, carry_homophily, join_components, join_parts, side_by_side
 from epa.twins.fitting.links import pairs_of
 from epa.twins.fitting.records import draw_records
 from epa.twins.fitting.seating import seat
@@ -112,7 +112,10 @@ def _build_part(targets: Targets, nodes: int, annealer: Annealer) -> Draft:
     wire(targets, links, traits, subcommunity, annealer)
     pairs, mutual = pairs_of(links)
     local = subcommunity[pairs[:, 0]] == subcommunity[pairs[:, 1]]
-    return Draft(pairs, mutual, 2 * count_triangles(pairs, nodes).on_link + local, traits)
+    embedded = 2 * count_triangles(pairs, nodes).on_link + local
+    if annealer.parts > 1:
+        embedded += carry_homophily(pairs, traits[:, targets.layout.skills], annealer.rng)
+    return Draft(pairs, mutual, embedded, traits)
 
 
 def _shuffled(targets: Targets, draft: Draft, rng: np.random.Generator) -> tuple[Graph, Holdings]:

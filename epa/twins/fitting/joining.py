@@ -15,14 +15,27 @@ from epa.arrays import Holdings, Ints, Nodes
 from epa.twins.counting import components_of
 from epa.twins.targets import Targets
 
+_RARE = 0.1  # a skill that fewer hold has little say in who is alike
+
 
 class Draft(NamedTuple):
     """A twin under construction."""
 
     links: Nodes  # each linked pair once, from its source if it has one
     mutual: NDArray[np.bool_]
-    embedded: Ints  # how much a link would be missed: twice its triangles, and 1 if it is local
+    embedded: Ints  # how much a link would be missed: 2 a triangle, and 1 each if local or for homophily
     traits: Holdings
+
+
+def carry_homophily(links: Nodes, held: Holdings, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """Mark as many of the links within each rare skill as chance would not bring back after a swap."""
+    marked, lots = np.zeros(len(links), bool), rng.random(len(links))
+    for holders in np.ascontiguousarray(held.T[held.mean(axis=0) < _RARE]):
+        one, other = holders[links.T]
+        within = np.flatnonzero(one & other)
+        by_chance = np.count_nonzero(one) * np.count_nonzero(other) / max(len(links), 1)
+        marked[within[lots[within] * len(within) > by_chance]] = True
+    return marked
 
 
 def side_by_side(drafts: list[Draft]) -> tuple[Draft, Ints]:

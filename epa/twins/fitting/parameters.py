@@ -4,6 +4,8 @@ from dataclasses import dataclass, fields
 
 from epa.errors import require_number
 
+_PARTS_AT_FULL_EFFORT = 3  # more parts share the extra moves of so many, since their errors average out
+
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
@@ -20,7 +22,7 @@ class Parameters:
     mending_patience: float = 100.0  # transfers per holding without a gain, after which mending ends
     seat_swaps_per_person: float = 60.0
     place_swaps_per_person: float = 200.0  # on a given graph
-    swaps_per_edge: float = 2.0  # in the first round of wiring; each further round has more
+    swaps_per_edge: float = 5.0  # in the first round of wiring; each further round has more
     round_growth: float = 3.0
     most_swaps_per_edge: float = 50.0  # in all rounds, unless the graph is small
     small_graph_swaps: float = 4_000_000  # what a small graph may take in all
@@ -38,7 +40,7 @@ class Parameters:
 
     triangle_weight: float = 1.5
     homophily_weight: float = 3.0  # of the arcs within one skill, beside those between two
-    locality_weight: float = 3.0
+    locality_weight: float = 6.0
     assortativity_weight: float = 20.0  # one number must hold its own against whole tables
     attribute_weight: float = 30.0  # a class matters more than any one of hundreds of skills
 
@@ -53,5 +55,5 @@ class Parameters:
 
     def moves(self, per_item: float, items: int, parts: int = 1) -> int:
         """Return a stage's moves for one of `parts` parts, with `items` people or holdings."""
-        extra = min(self.least_moves / min(parts, 10) ** 0.5, self.most_extra_effort * per_item * items)
-        return int(self.effort * max(per_item * items, extra * min(1, 10 / parts)))
+        extra = min(self.least_moves, self.most_extra_effort * per_item * items)
+        return int(self.effort * max(per_item * items, extra * min(1, _PARTS_AT_FULL_EFFORT / parts)))

@@ -37,7 +37,9 @@ from epa.twins.fitting.tables import Table, new_difference, new_table
 from epa.twins.targets import Estimate, Targets
 from epa.twins.triangles import count_triangles
 
-_TRIES = 3  # of the new neighbour's stubs, to find a swap that repeats no link
+_TRIES = 4  # of the new neighbour's stubs
+_SLIGHT_PRICE = 0.1
+_PEERS_MAY_GAIN = 1.0  # they are slow to price and seldom gain more, so a dearer swap is refused without them
 # A fixed weight leaves short whatever is rare by chance, as triangles and links within communities are. So
 # a target is shifted by this share of the shortfall after each step, as in the method of multipliers.
 _TRIANGLE_GAIN = 0.2
@@ -245,29 +247,32 @@ def _groups_of(labels: Ints) -> Groups:
 @kernel
 def _try_swaps(wiring: Wiring, proposals: Proposals, moves: int, temperature: float) -> None:
     stubs = len(wiring.links.mate)
+    stub = draw_below(proposals.stream, stubs)
     for _ in range(moves):
-        swap, legal = _draw_swap(wiring, proposals, draw_below(proposals.stream, stubs))
-        if legal:
-            price = (
-                price_mixing(wiring, swap) + price_assortativity(wiring, swap) + price_locality(wiring, swap)
-            )
-            price += shift_peers(wiring, swap, 1) + shift_attributes(wiring, swap, 1)
-            price += price_triangles(wiring, swap)
-            if price < temperature * draw_exponential(proposals.stream):
+        stub = stub + 1 if stub + 1 < stubs else 0  # in order, which spares cache misses
+        swap, legal = _draw_swap(wiring, proposals, stub)
+        if not legal:
+            continue
+        excess = price_assortativity(wiring, swap) + price_locality(wiring, swap)
+        excess += price_mixing(wiring, swap) + price_triangles(wiring, swap)
+        excess += shift_attributes(wiring, swap, 1) - temperature * draw_exponential(proposals.stream)
+        if excess < _PEERS_MAY_GAIN:
+            if excess + shift_peers(wiring, swap, 1) < 0:
                 make_swap(wiring, swap)
-            else:
-                shift_peers(wiring, swap, -1)
-                shift_attributes(wiring, swap, -1)
+                continue
+            shift_peers(wiring, swap, -1)
+        shift_attributes(wiring, swap, -1)
 
 
 @helper
 def _draw_swap(wiring: Wiring, proposals: Proposals, stub: int) -> tuple[Swap, bool]:
+    """Try a few of the new neighbour's stubs, for a swap that repeats no link and keeps the locality."""
     links = wiring.links
     partner, kind = _draw_partner(wiring, proposals, stub), INCOMING - links.kind[stub]
     first, end = links.first_stub[partner, kind], links.first_stub[partner, kind + 1]
-    for _ in range(_TRIES if first < end else 0):
+    for left in range(_TRIES - 1 if first < end else -1, -1, -1):
         swap = swap_of(links, stub, first + draw_below(proposals.stream, end - first))
-        if keeps_simple(links, swap):
+        if (not left or price_locality(wiring, swap) < _SLIGHT_PRICE) and keeps_simple(links, swap):
             return swap, True
     return swap_of(links, stub, stub), False
 
