@@ -19,7 +19,9 @@ def twin_overview(network: Endorsed, rows: list[tuple[str, str]]) -> list[tuple[
     """Return any network's `rows` with a twin's own, or nothing for a network that was cut off at a time."""
     if network.profile is None or (likeness := likeness_of(network)) is None:
         return []
-    pattern = "the pattern that the noisy counts suggest" if network.profile.privacy else "the profile's pattern"
+    pattern = (
+        "the pattern that the noisy counts suggest" if network.profile.privacy else "the profile's pattern"
+    )
     delta, (privacy, *notes) = f"{network.result.delta:.3g}, against {pattern}", privacy_of(network)
     return [
         ("Twin", headline(likeness)),
