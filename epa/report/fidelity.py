@@ -45,8 +45,7 @@ def fidelity_figure(fidelity: Fidelity) -> Figure:
     rows = -(-len(panels) // _COLUMNS)
     with figure_style():
         # Fixed margins, since a layout engine would double the time to draw so many panels.
-        figure = Figure((10.5, 2.9 * rows))
-        figure.set_layout_engine("none")
+        figure = Figure((10.5, 2.9 * rows), layout="none")  # type: ignore[arg-type]
         figure.subplots_adjust(0.075, 0.17 / rows, 0.985, 1 - 0.1 / rows, wspace=0.33, hspace=0.38)
         for place, (plot, fitted) in enumerate(panels, 1):
             axes = figure.add_subplot(rows, _COLUMNS, place)
