@@ -55,7 +55,7 @@ def sizes(folder, scratch):
         profile, nodes = profiles[name]
         facts, seconds, peak = twin_of(profile, scratch, "--nodes", factor * nodes, "--threads", threads)
         counts = f"{factor * nodes:,}", f"{facts['edges']:,}", threads, shown(facts["delta"])
-        return REAL_NETWORKS[name], *counts, f"{seconds:.0f} s", gigabytes(peak)
+        return REAL_NETWORKS[name], *counts, f"{seconds:.1f} s", gigabytes(peak)
 
     header = "Twin of", "Nodes", "Edges", "Threads", "Delta", "Time", "Peak memory"
     print_table(header, (row(*case) for case in CASES))

@@ -95,9 +95,10 @@ def _plain_ticks(axes: Axes) -> None:
 
     for axis in axes.xaxis, axes.yaxis:
         low, high = axis.get_view_interval()
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+        by_powers = ticker.LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,))
+        axis.set_major_locator(by_powers if high > 5 * low else ticker.MaxNLocator(4))
         axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter(ticker.NullFormatter())
+        axis.set_minor_locator(ticker.NullLocator())  # they would take half of the time to draw
 
 
 _DRAW = {"tails": _tails, "shares": _shares, "dots": _dots, "log dots": _dots}

@@ -7,7 +7,7 @@ import numpy as np
 
 from epa.arcs.measures import Arcs
 from epa.arrays import Bits, Floats, Ints, Nodes
-from epa.io.tables.csv_text import cell
+from epa.io.tables.csv_text import arrow_numbers, arrow_texts, cell
 from epa.model.dataset import Attribute
 from epa.model.times import Times
 from epa.results.checksums import checksum, hashes_of
@@ -20,13 +20,11 @@ def category_codes(values: Floats) -> Ints:
 
 def attribute_column(attribute: Attribute, texts: Sequence[str] | None = None) -> Any:
     """Return an attribute as an Arrow array, with nulls where it is missing. `texts` replace categories."""
-    import pyarrow as pa
-
     missing = np.isnan(attribute.values)
     if attribute.categories is None:
-        return pa.array(attribute.values, mask=missing)
-    codes = pa.array(category_codes(attribute.values), mask=missing)
-    return pa.array(texts or attribute.categories, pa.large_string()).take(codes)
+        return arrow_numbers(attribute.values, missing)
+    codes = arrow_numbers(category_codes(attribute.values), missing)
+    return arrow_texts(texts or attribute.categories).take(codes)
 
 
 def attribute_cells(attributes: Sequence[Attribute]) -> dict[str, Callable[[slice], Any]]:

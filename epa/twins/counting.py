@@ -1,5 +1,6 @@
 """The tables of a profile that depend on who links to whom. The profile and the twin count them alike."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,12 @@ def count_peers(arcs: Nodes, traits: Holdings, classes: Ints, n_classes: int) ->
     shape, cells = (traits.shape[1], n_classes), trait * n_classes + classes[person]
     tables = (np.bincount(cells, values, shape[0] * shape[1]) for values in (counts, counts > 0))
     return Peers(counts, *(table.astype(np.int64).reshape(shape) for table in tables))
+
+
+def values_of(traits: Holdings, runs: Sequence[slice]) -> Nodes:
+    """Return people × runs: the one trait of each run that each person has."""
+    values = [run.start + traits[:, run].argmax(axis=1) for run in runs]
+    return np.array(values, np.int32).reshape(-1, len(traits)).T.copy()
 
 
 def first_traits(traits: Holdings) -> Ints:

@@ -239,3 +239,9 @@ def test_threads_do_not_change_a_larger_twin(real):
     )
     assert np.array_equal(one.graph.edges, two.graph.edges)
     assert np.array_equal(one.result.holdings, two.result.holdings)
+
+
+def test_a_twin_on_two_threads_is_saved_whole(real, tmp_path):
+    epa.generate(like=real[2], solver="twin(effort=0.01)", threads=2, out=tmp_path / "twin")
+    assert epa.verify(tmp_path / "twin")
+    assert "</html>" in (tmp_path / "twin" / "report.html").read_text(encoding="utf-8")

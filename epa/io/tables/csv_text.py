@@ -59,7 +59,7 @@ def write_columns(
         for start in range(0, len(indices[0]), _CHUNK_ROWS):
             chunk = np.column_stack([index[start : start + _CHUNK_ROWS] for index in indices]) + firsts
             # The bytes of the pieces, taken in the order of the cells, are the file's text.
-            cells = pieces.take(_arrow_integers(chunk.ravel()))
+            cells = pieces.take(arrow_numbers(chunk.ravel()))
             if more:
                 rows = slice(start, start + _CHUNK_ROWS)
                 cells = _rows_with(cells, len(columns), [column(rows) for column in more.values()])
@@ -88,8 +88,8 @@ def _rows_with(cells: Any, width: int, more: list[Any]) -> Any:
     import pyarrow.compute as pc
 
     text = pa.large_string()
-    nothing, comma, end = (pa.scalar(part, text) for part in ("", ",", "\n"))
-    rows = pa.LargeListArray.from_arrays(np.arange(0, len(cells) + 1, width), cells)
+    nothing, comma, end = arrow_texts(["", ",", "\n"])
+    rows = pa.LargeListArray.from_arrays(arrow_numbers(np.arange(0, len(cells) + 1, width)), cells)
     values = pc.binary_join_element_wise(
         *(column.cast(text) for column in more), comma, null_handling="replace"
     )
@@ -101,29 +101,31 @@ def _pieces(columns: list[Sequence[Hashable]], last: str) -> tuple[Any, NDArray[
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    nothing, comma, line_end = _arrow_texts(["", ",", last])
+    nothing, comma, line_end = arrow_texts(["", ",", last])
     rendered: dict[int, Any] = {}
     parts = []
     for position, names in enumerate(columns):
         if id(names) not in rendered:
             rendered[id(names)] = (
-                _arrow_integers(np.arange(names.start, names.stop, names.step)).cast(pa.large_string())
+                arrow_numbers(np.arange(names.start, names.stop, names.step)).cast(pa.large_string())
                 if isinstance(names, range)
-                else _arrow_texts(map(cell, names))
+                else arrow_texts(map(cell, names))
             )
         end = line_end if position == len(columns) - 1 else comma
         parts.append(pc.binary_join_element_wise(rendered[id(names)], nothing, end))
     return pa.concat_arrays(parts), np.cumsum([0, *map(len, parts[:-1])], dtype=np.int64)
 
 
-def _arrow_integers(values: NDArray[np.int64]) -> Any:
+def arrow_numbers(values: NDArray[Any], missing: NDArray[np.bool_] | None = None) -> Any:
     """Return an Arrow array. `pyarrow.array` would import pandas, which takes longer than a small job."""
     import pyarrow as pa
 
-    return pa.Array.from_buffers(pa.int64(), len(values), [None, pa.py_buffer(np.asarray(values, np.int64))])
+    known = None if missing is None else pa.py_buffer(np.packbits(~missing, bitorder="little"))
+    data = pa.py_buffer(np.ascontiguousarray(values))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [known, data])
 
 
-def _arrow_texts(texts: Iterable[str]) -> Any:
+def arrow_texts(texts: Iterable[str]) -> Any:
     import pyarrow as pa
 
     encoded = [text.encode() for text in texts]

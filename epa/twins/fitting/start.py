@@ -1,8 +1,9 @@
 """A simple graph that is built close to the targets, so that the swaps have little left to do.
 
 People take their links in turn, hubs first, while everybody still has room for them. Each link goes to a
-community, and to a degree class, in proportion to the links that the tables still lack there. The few stubs
-that are left over are paired at random.
+community, and to a degree class, in proportion to the links that the tables still lack there. Of a few people
+there, it goes to the one whose attributes lack the most links with the person's. The few stubs that are left
+over are paired at random.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 from epa.arrays import Bits, Floats, Holdings, Ints, Nodes
 from epa.compiled.draws import draw_below, draw_uniform, stream_from
 from epa.compiled.jit import helper, kernel
+from epa.twins.counting import values_of
 from epa.twins.degrees import Stubs
 from epa.twins.fitting.links import (
     FREE,
@@ -31,6 +33,7 @@ from epa.twins.fitting.subcommunities import draw_subcommunities
 from epa.twins.targets import Targets
 
 _DRAWS = 12  # of a partner for one stub, after which it is left over
+_CANDIDATES = 8  # for a partner, where there are attributes
 _TRIES_PER_STUB = 200  # to pair those left over; only degrees at the very edge of the possible use them up
 _TRICKLE = 1e-3  # the weight of a cell that has all its links, so that a stub always has somewhere to go
 _KINDS = len(KINDS)
@@ -56,6 +59,9 @@ class Plan(NamedTuple):
     local_share: float  # of the links within a community, those that are to stay in a subcommunity
     lacking_communities: Floats  # the arcs, in either direction, that are still wanted between each two
     lacking_classes: Floats
+    values: Nodes  # people × attributes: the trait of each
+    lacking_shares: Floats  # traits × traits: the share of the wanted arcs that is still lacking
+    share_per_arc: Floats
     weights: Floats  # scratch
     stream: Bits
 
@@ -70,10 +76,8 @@ def start_links(
     counts[targets.subcommunities == 1] = 1
     subcommunity = draw_subcommunities(targets, traits, counts, rng)
     links = new_links(stubs, classes)
-    lacking = [
-        (targets.arcs.values[run, run] + targets.arcs.values[run, run].T) * stubs.sent.sum() / targets.n_arcs
-        for run in (layout.communities, layout.in_classes)
-    ]
+    wanted = (targets.arcs.values + targets.arcs.values.T) * stubs.sent.sum() / targets.n_arcs
+    lacking = [wanted[run, run].copy() for run in (layout.communities, layout.in_classes)]
     plan = Plan(
         owner=owners(links),
         community=community,
@@ -82,6 +86,9 @@ def start_links(
         local_share=_local_share(targets.locality, lacking[0], counts),
         lacking_communities=lacking[0],
         lacking_classes=lacking[1],
+        values=values_of(traits, targets.shown_runs),
+        lacking_shares=np.clip(wanted, 0, 1),
+        share_per_arc=1 / np.maximum(wanted, 1),
         weights=np.zeros(max(counts.max(), *map(len, lacking))),
         stream=stream_from(rng),
     )
@@ -146,6 +153,9 @@ def _link(links: Links, pools: Pools, plan: Plan, stub: int, mate: int) -> None:
     for source, target in (one, other), (other, one):
         plan.lacking_communities[plan.community[source], plan.community[target]] -= arcs
         plan.lacking_classes[links.degree_class[source], links.degree_class[target]] -= arcs
+        for column in range(plan.values.shape[1]):
+            pair = plan.values[source, column], plan.values[target, column]
+            plan.lacking_shares[pair] -= arcs * plan.share_per_arc[pair]
 
 
 @helper
@@ -192,8 +202,15 @@ def _draw_stub(links: Links, pools: Pools, plan: Plan, person: int, kind: int) -
         rank = draw_below(plan.stream, int(pools.free_in_community[community, kind, degree_class]))
         while rank >= pools.free[part, kind, degree_class]:
             part, rank = part + 1, rank - int(pools.free[part, kind, degree_class])
-    rank = draw_below(plan.stream, int(pools.free[part, kind, degree_class]))
-    return int(pools.stubs[pools.first[part, kind, degree_class] + rank])
+    first, free = pools.first[part, kind, degree_class], int(pools.free[part, kind, degree_class])
+    best, most = FREE, -np.inf
+    for _ in range(_CANDIDATES if plan.values.shape[1] else 1):
+        stub, lacking = int(pools.stubs[first + draw_below(plan.stream, free)]), 0.0
+        for column in range(plan.values.shape[1]):
+            lacking += plan.lacking_shares[plan.values[person, column], plan.values[plan.owner[stub], column]]
+        if lacking > most:
+            best, most = stub, lacking
+    return best
 
 
 @helper

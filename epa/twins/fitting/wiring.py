@@ -16,7 +16,7 @@ from epa.compiled.bits import pack
 from epa.compiled.draws import draw_below, draw_exponential, draw_member, draw_uniform, stream_from
 from epa.compiled.jit import helper, kernel
 from epa.twins.communities import subcommunities_of, symmetric
-from epa.twins.counting import arc_counts, count_peers, first_traits, marks_of
+from epa.twins.counting import arc_counts, count_peers, first_traits, marks_of, values_of
 from epa.twins.fitting.annealing import Annealer
 from epa.twins.fitting.links import INCOMING, Links, arcs_of, draw_neighbour, owners, pairs_of
 from epa.twins.fitting.parameters import Parameters
@@ -167,22 +167,19 @@ def new_wiring(
     assortativity = targets.numbers["assortativity"]
     products = scores[ends] @ scores[links.neighbour] - (assortativity or 0) * len(ends)
     shown = targets.shown_runs
-    values = [run.start + traits[:, run].argmax(axis=1) for run in layout.columns]
     local = (subcommunity[ends] == subcommunity[links.neighbour]).sum() / 2
     peered = np.isfinite(targets.peer_arcs.variance + targets.with_peers.variance).any(axis=1)
-    weights = np.where(layout.mask(*shown), parameters.attribute_weight**0.5, 1.0)
-    weights[layout.skills] = 1 / max(
-        1, traits[:, layout.skills].sum() / len(traits) / parameters.typical_skills
-    )
+    mixing = arc_counts(arcs, traits)
+    weights = _trait_weights(targets, mixing / scale, traits, parameters)
     pair_weights = np.outer(weights, weights)
     pair_weights[np.diag_indices(len(targets.skills))] *= parameters.homophily_weight
     return Wiring(
         links=links,
         rows=pack(traits),
         mixed=pack(~layout.mask(layout.values)[None])[0],
-        values=np.array(values, np.int32).reshape(-1, len(traits)).T.copy(),
+        values=values_of(traits, layout.columns),
         directed=targets.directed,
-        arcs=new_table(arc_counts(arcs, traits), targets.arcs.times(scale), pair_weights),
+        arcs=new_table(mixing, targets.arcs.times(scale), pair_weights),
         peer_arcs=new_table(peers.arcs, targets.peer_arcs.times(scale), weights[:, None]),
         with_peers=new_table(peers.people, targets.with_peers.times(scale), weights[:, None]),
         assortativity=Table(
@@ -207,6 +204,17 @@ def new_wiring(
         overlap=new_difference(layout.size),
         corners=np.zeros(len(targets.in_degrees.classes), np.int64),
     )
+
+
+def _trait_weights(targets: Targets, mixing: Floats, traits: Holdings, parameters: Parameters) -> Floats:
+    """An attribute comes first as far as the start has it wrong. Else it would only hold up the rest."""
+    layout, weights = targets.layout, np.ones(targets.layout.size)
+    for run in targets.shown_runs:
+        wrong = np.abs(mixing - targets.arcs.values)[run, run].sum() / 2 / targets.n_arcs
+        weights[run] = max(1, parameters.attribute_weight * min(1, wrong / parameters.tolerance)) ** 0.5
+    skills_per_person = traits[:, layout.skills].sum() / len(traits)
+    weights[layout.skills] = 1 / max(1, skills_per_person / parameters.typical_skills)
+    return weights
 
 
 def _triangle_table(target: Estimate, links: Links, degrees: Ints, parameters: Parameters) -> Table:

@@ -22,7 +22,7 @@ from epa.twins.noise.weighted_links import SENSITIVITY, ratios_to_chance, weight
 from epa.twins.observed import Observed
 from epa.twins.profile import Measured
 from epa.twins.statistics.base import Statistic, Steps
-from epa.twins.statistics.rows import Basis, Plot, Row, total_variation
+from epa.twins.statistics.rows import Basis, Row, total_variation
 from epa.twins.targets import Estimate, Targets
 
 
@@ -91,13 +91,8 @@ class AttributeValues(Statistic[Tables]):
         runs = spans([column.size for column in basis.columns])
         for column, run, *arcs in zip(basis.columns, runs, real.arcs, made.arcs, strict=True):
             name, shares = column.name, [np.diagonal(one.people)[run] for one in (real, made)]
-            plot = Plot(
-                "log dots", f"Values of {name}", shares[0] / basis.nodes[0], shares[1] / basis.nodes[1]
-            )
             gap = total_variation(*shares)
-            yield Row(
-                f"values:{name}", f"{name}: values, total variation", 0.02, "skills", gap=gap, plot=plot
-            )
+            yield Row(f"values:{name}", f"{name}: values, total variation", 0.02, "skills", gap=gap)
             label = "edges within a value" if column.bins is None else "correlation along edges"
             alike = _alike(column, arcs[0]), _alike(column, arcs[1])
             yield Row(f"edges:{name}", f"{name}: {label}", 0.03, "everything", *alike)
