@@ -48,6 +48,7 @@ class Wiring(NamedTuple):
     local_links: Table  # one entry: the links within subcommunities
     subcommunity: Ints
     peered: Bits  # the traits whose peers are fitted
+    likely_gain: float  # the most that peers and attributes tend to gain; a dearer swap is refused unpriced
     first_trait: Ints  # of each person, in `peers`
     peers: Nodes
     triangles: Table  # one row

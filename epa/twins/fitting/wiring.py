@@ -39,7 +39,6 @@ from epa.twins.triangles import count_triangles
 
 _TRIES = 4  # of the new neighbour's stubs
 _SLIGHT_PRICE = 0.1
-_PEERS_MAY_GAIN = 1.0  # they are slow to price and seldom gain more, so a dearer swap is refused without them
 # A fixed weight leaves short whatever is rare by chance, as triangles and links within communities are. So
 # a target is shifted by this share of the shortfall after each step, as in the method of multipliers.
 _TRIANGLE_GAIN = 0.2
@@ -197,6 +196,7 @@ def new_wiring(
         ),
         subcommunity=subcommunity,
         peered=pack((peered & layout.mask(slice(layout.values.start), *shown))[None])[0],
+        likely_gain=float(weights.max()),
         first_trait=first_traits(traits),
         peers=peers.counts,
         senders=new_difference(layout.size),
@@ -263,13 +263,14 @@ def _try_swaps(wiring: Wiring, proposals: Proposals, moves: int, temperature: fl
             continue
         excess = price_assortativity(wiring, swap) + price_locality(wiring, swap)
         excess += price_mixing(wiring, swap) + price_triangles(wiring, swap)
-        excess += shift_attributes(wiring, swap, 1) - temperature * draw_exponential(proposals.stream)
-        if excess < _PEERS_MAY_GAIN:
-            if excess + shift_peers(wiring, swap, 1) < 0:
-                make_swap(wiring, swap)
-                continue
+        excess -= temperature * draw_exponential(proposals.stream)
+        if excess >= wiring.likely_gain:
+            continue
+        if excess + shift_peers(wiring, swap, 1) + shift_attributes(wiring, swap, 1) < 0:
+            make_swap(wiring, swap)
+        else:
             shift_peers(wiring, swap, -1)
-        shift_attributes(wiring, swap, -1)
+            shift_attributes(wiring, swap, -1)
 
 
 @helper
