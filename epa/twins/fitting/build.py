@@ -112,7 +112,10 @@ def _build_part(targets: Targets, nodes: int, annealer: Annealer) -> Draft:
     wire(targets, links, traits, subcommunity, annealer)
     pairs, mutual = pairs_of(links)
     local = subcommunity[pairs[:, 0]] == subcommunity[pairs[:, 1]]
-    embedded = 2 * count_triangles(pairs, nodes).on_link + local
+    # A triangle is more of the clustering of somebody with few links.
+    fewest = np.bincount(pairs.ravel(), minlength=nodes)[pairs].min(axis=1)
+    worth = np.maximum(pairs.size // nodes // fewest, 1) ** 2
+    embedded = 2 * worth * count_triangles(pairs, nodes).on_link + local
     if annealer.parts > 1:
         embedded += carry_homophily(pairs, traits[:, targets.layout.skills], annealer.rng)
     return Draft(pairs, mutual, embedded, traits)

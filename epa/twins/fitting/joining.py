@@ -23,7 +23,7 @@ class Draft(NamedTuple):
 
     links: Nodes  # each linked pair once, from its source if it has one
     mutual: NDArray[np.bool_]
-    embedded: Ints  # how much a link would be missed: 2 a triangle, and 1 each if local or for homophily
+    embedded: Ints  # how much a link would be missed: most for triangles, then locality and homophily
     traits: Holdings
 
 

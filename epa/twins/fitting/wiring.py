@@ -18,7 +18,7 @@ from epa.compiled.jit import helper, kernel
 from epa.twins.communities import subcommunities_of, symmetric
 from epa.twins.counting import arc_counts, count_peers, first_traits, marks_of, values_of
 from epa.twins.fitting.annealing import Annealer
-from epa.twins.fitting.links import INCOMING, Links, arcs_of, draw_neighbour, owners, pairs_of
+from epa.twins.fitting.links import INCOMING, Links, arcs_of, draw_neighbour, owners, pairs_of, wide
 from epa.twins.fitting.parameters import Parameters
 from epa.twins.fitting.swaps import (
     Swap,
@@ -59,6 +59,7 @@ class Groups(NamedTuple):
 class Proposals(NamedTuple):
     """A swap offers a person a new neighbour, drawn in one of five ways or else at random."""
 
+    stubs: Nodes  # in the order of their turns; a person with few has each several times
     shares: Floats  # the running sums of the ways' shares, in the order of `_draw_partner`
     traits: Groups  # of each person
     holders: Groups  # of each trait
@@ -140,9 +141,9 @@ def _shares_wrong(
 ) -> tuple[Floats, float]:
     """Return the share of each kind of count that is still wrong, and the largest for homophily."""
 
-    def share(errors: NDArray[np.float32], target: Estimate) -> float:
+    def share(errors: NDArray[np.float32], target: Estimate, worth: Floats | float = 1.0) -> float:
         beyond_noise = np.maximum(np.abs(errors) - scale * np.sqrt(target.variance) - 0.5, 0)
-        return float(beyond_noise.sum() / (scale * target.values.sum() + 1))
+        return float((worth * beyond_noise).sum() / (scale * (worth * target.values).sum() + 1))
 
     layout, arcs = targets.layout, wiring.arcs.errors - shifts[1]
     runs = layout.communities, layout.in_classes, layout.skills, *targets.shown_runs
@@ -150,9 +151,12 @@ def _shares_wrong(
     within = [
         share(np.diagonal(arcs)[run], Estimate(*map(np.diagonal, targets.arcs)).part(run)) for run in runs
     ]
-    triangles = share((wiring.triangles.errors - shifts[0])[0], targets.triangles)
+    corners, wanted = (wiring.triangles.errors - shifts[0])[0], targets.triangles
+    # Transitivity counts each triangle the same, and clustering each person.
+    per_pair = 1 / np.maximum(targets.in_degrees.class_means, 1) ** 2
+    triangles = [share(corners, wanted), share(corners, wanted, per_pair)]
     local = abs(float((wiring.local_links.errors - shifts[2])[0, 0])) / len(wiring.links.mate) * 2
-    return np.array([local, triangles, *between, *within]), max(within[2:])
+    return np.array([local, *triangles, *between, *within]), max(within[2:])
 
 
 def new_wiring(
@@ -231,7 +235,11 @@ def _new_proposals(
     layout, marks = targets.layout, marks_of(traits)
     community = traits[:, layout.communities].argmax(axis=1)
     cell = community * len(targets.in_degrees.classes) + wiring.links.degree_class
+    # Everybody counts the same in the clustering, so those with few links need more turns for each.
+    degrees = np.bincount(owner := owners(wiring.links))[owner]
+    turns = np.maximum(len(owner) // len(traits) // degrees, 1)
     return Proposals(
+        stubs=np.repeat(np.arange(len(owner), dtype=np.int32), turns),
         shares=np.cumsum(shares),
         traits=_rows_of(marks),
         holders=_rows_of(marks.T.tocsr()),
@@ -254,11 +262,10 @@ def _groups_of(labels: Ints) -> Groups:
 
 @kernel
 def _try_swaps(wiring: Wiring, proposals: Proposals, moves: int, temperature: float) -> None:
-    stubs = len(wiring.links.mate)
-    stub = draw_below(proposals.stream, stubs)
+    at = draw_below(proposals.stream, len(proposals.stubs))
     for _ in range(moves):
-        stub = stub + 1 if stub + 1 < stubs else 0  # in order, which spares cache misses
-        swap, legal = _draw_swap(wiring, proposals, stub)
+        at = at + 1 if at + 1 < len(proposals.stubs) else 0  # in order, which spares cache misses
+        swap, legal = _draw_swap(wiring, proposals, wide(proposals.stubs[at]))
         if not legal:
             continue
         excess = price_assortativity(wiring, swap) + price_locality(wiring, swap)
