@@ -53,7 +53,7 @@ def test_attributes_keep_how_they_go_together_at_any_size(real, nodes):
     wanted = figures(np.array(graph.edges), held, table)
     assert figures(twin.graph.edges, twin.result.holdings, made) == pytest.approx(wanted, abs=0.08)
     assert made.team.value_counts().tolist() == pytest.approx([nodes / 3] * 3, abs=1)
-    assert not np.isin(made.pay, table.pay).any()
+    assert np.isin(made.pay, table.pay).sum() <= 3  # by chance, about one in 7,000 has a real pay to the cent
 
 
 def test_compare_sees_an_attribute_that_no_longer_follows_the_edges(real):
