@@ -44,7 +44,7 @@ def fidelity_figure(fidelity: Fidelity) -> Figure:
     panels = [(row.plot, statistics[row.name].fitted) for row in fidelity.rows if row.plot]
     rows = -(-len(panels) // _COLUMNS)
     with figure_style():
-        # Fixed margins, since a layout engine would double the time to draw so many panels.
+        # Fixed margins, since a layout engine draws every panel twice.
         figure = Figure((10.5, 2.9 * rows), layout="none")  # type: ignore[arg-type]
         figure.subplots_adjust(0.075, 0.17 / rows, 0.985, 1 - 0.1 / rows, wspace=0.33, hspace=0.38)
         for place, (plot, fitted) in enumerate(panels, 1):
@@ -98,7 +98,7 @@ def _plain_ticks(axes: Axes) -> None:
         by_powers = ticker.LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,))
         axis.set_major_locator(by_powers if high > 5 * low else ticker.MaxNLocator(4))
         axis.set_major_formatter("{x:g}")
-        axis.set_minor_locator(ticker.NullLocator())  # they would take half of the time to draw
+        axis.set_minor_locator(ticker.NullLocator())  # they are many, and slow to draw
 
 
 _DRAW = {"tails": _tails, "shares": _shares, "dots": _dots, "log dots": _dots}

@@ -20,7 +20,7 @@ from epa.spelling import option
 from epa.twins.degrees import draw_stubs, share_of_arcs_lost
 from epa.twins.fitting.annealing import Annealer
 from epa.twins.fitting.joining import Draft, carry_homophily, join_components, join_parts, side_by_side
-from epa.twins.fitting.links import pairs_of
+from epa.twins.fitting.links import pairs_of, times_below_mean
 from epa.twins.fitting.records import draw_records
 from epa.twins.fitting.seating import seat
 from epa.twins.fitting.start import start_links
@@ -112,9 +112,7 @@ def _build_part(targets: Targets, nodes: int, annealer: Annealer) -> Draft:
     wire(targets, links, traits, subcommunity, annealer)
     pairs, mutual = pairs_of(links)
     local = subcommunity[pairs[:, 0]] == subcommunity[pairs[:, 1]]
-    # A triangle is more of the clustering of somebody with few links.
-    fewest = np.bincount(pairs.ravel(), minlength=nodes)[pairs].min(axis=1)
-    worth = np.maximum(pairs.size // nodes // fewest, 1) ** 2
+    worth = times_below_mean(links)[pairs].max(axis=1) ** 2
     embedded = 2 * worth * count_triangles(pairs, nodes).on_link + local
     if annealer.parts > 1:
         embedded += carry_homophily(pairs, traits[:, targets.layout.skills], annealer.rng)

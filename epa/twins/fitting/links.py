@@ -71,6 +71,16 @@ def owners(links: Links) -> Nodes:
     )
 
 
+def times_below_mean(links: Links) -> Ints:
+    """Return how many whole times each person's degree goes into the mean degree, and at least 1.
+
+    Everybody counts the same in the clustering, so the links of somebody with few matter that much more.
+    """
+    degrees = links.first_stub[:, -1] - links.first_stub[:, 0]
+    times: Ints = np.maximum(len(links.mate) // len(degrees) // np.maximum(degrees, 1), 1)
+    return times
+
+
 def arcs_of(links: Links) -> Nodes:
     """Return the pairs (source, target). A mutual link is two of them."""
     sending = links.kind != INCOMING

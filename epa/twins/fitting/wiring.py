@@ -18,7 +18,16 @@ from epa.compiled.jit import helper, kernel
 from epa.twins.communities import subcommunities_of, symmetric
 from epa.twins.counting import arc_counts, count_peers, first_traits, marks_of, values_of
 from epa.twins.fitting.annealing import Annealer
-from epa.twins.fitting.links import INCOMING, Links, arcs_of, draw_neighbour, owners, pairs_of, wide
+from epa.twins.fitting.links import (
+    INCOMING,
+    Links,
+    arcs_of,
+    draw_neighbour,
+    owners,
+    pairs_of,
+    times_below_mean,
+    wide,
+)
 from epa.twins.fitting.parameters import Parameters
 from epa.twins.fitting.swaps import (
     Swap,
@@ -235,11 +244,9 @@ def _new_proposals(
     layout, marks = targets.layout, marks_of(traits)
     community = traits[:, layout.communities].argmax(axis=1)
     cell = community * len(targets.in_degrees.classes) + wiring.links.degree_class
-    # Everybody counts the same in the clustering, so those with few links need more turns for each.
-    degrees = np.bincount(owner := owners(wiring.links))[owner]
-    turns = np.maximum(len(owner) // len(traits) // degrees, 1)
+    turns = times_below_mean(wiring.links)[owners(wiring.links)]
     return Proposals(
-        stubs=np.repeat(np.arange(len(owner), dtype=np.int32), turns),
+        stubs=np.repeat(np.arange(len(turns), dtype=np.int32), turns),
         shares=np.cumsum(shares),
         traits=_rows_of(marks),
         holders=_rows_of(marks.T.tocsr()),
@@ -286,9 +293,10 @@ def _draw_swap(wiring: Wiring, proposals: Proposals, stub: int) -> tuple[Swap, b
     links = wiring.links
     partner, kind = _draw_partner(wiring, proposals, stub), INCOMING - links.kind[stub]
     first, end = links.first_stub[partner, kind], links.first_stub[partner, kind + 1]
-    for left in range(_TRIES - 1 if first < end else -1, -1, -1):
+    for attempt in range(_TRIES if first < end else 0):
         swap = swap_of(links, stub, first + draw_below(proposals.stream, end - first))
-        if (not left or price_locality(wiring, swap) < _SLIGHT_PRICE) and keeps_simple(links, swap):
+        is_last = attempt == _TRIES - 1
+        if (is_last or price_locality(wiring, swap) < _SLIGHT_PRICE) and keeps_simple(links, swap):
             return swap, True
     return swap_of(links, stub, stub), False
 
